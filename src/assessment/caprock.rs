@@ -1,0 +1,130 @@
+//! The `caprock` kind: will the seal break, in shear or in tension?
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::kind::{Assess, Context, RunError};
+use super::rock::{CaprockVariables, CohesionRule, Rock, State, StressPathRule, Values, catalogue};
+use super::study::result::StudyResult;
+use super::study::{
+    Analysis, Correlation, Mode, Model, NamedVariable, Output, Physics, ScenarioInput, Study, StudyInput,
+};
+use super::summary::SafetyZone;
+use crate::geomechanics::caprock;
+use crate::input::{Check, Measure, Pointer};
+use crate::numeric::{Expr, Graph};
+use crate::reliability::System;
+
+/// Failure of intact caprock. The modes `shear` and `tensile` are in series; the outputs are
+/// `factor_of_safety` (in shear) and `fracture_margin`.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct CaprockInput {
+    variables: CaprockVariables,
+    scenarios: Option<Vec<ScenarioInput>>,
+    #[serde(default)]
+    correlations: Vec<Correlation>,
+    #[serde(default)]
+    analysis: Analysis,
+    #[serde(default)]
+    cohesion_rule: CohesionRule,
+    #[serde(default)]
+    stress_path_rule: StressPathRule,
+    tensile_cutoff: Option<TensileCutoff>,
+}
+
+/// Takes the tensile strength from the cohesion, in place of the variable `tensile_strength`.
+#[derive(Clone, Copy, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum TensileCutoff {
+    HalfCohesion,
+}
+
+pub struct Caprock {
+    rock: Rock,
+    study: Study,
+}
+
+struct CaprockPhysics {
+    rock: Rock,
+    cutoff: Option<TensileCutoff>,
+}
+
+impl Physics for CaprockPhysics {
+    fn measure(&self, name: &str) -> Result<(Measure, bool), String> {
+        if self.cutoff.is_some() && name == "tensile_strength" {
+            return Err("cannot be given together with `tensile_cutoff`; keep one of them".into());
+        }
+        self.rock.measure(name)
+    }
+
+    fn are_alternatives(&self, a: &str, b: &str) -> bool {
+        self.rock.are_alternatives(a, b)
+    }
+
+    fn model(&self, variables: Vec<NamedVariable>, at: &Pointer, check: &mut Check) -> Option<Model> {
+        check.object(self.rock.objections(&variables), at)?;
+        let mut variables = self.rock.with_defaults(variables);
+        variables.retain(|variable| self.measure(&variable.name).is_ok());
+        self.rock.doubt(&variables, at, check);
+
+        let graph = Graph::default();
+        let inputs: Vec<Expr> = (0..variables.len()).map(|i| graph.input(i)).collect();
+        let values = Values { variables: &variables, values: &inputs };
+        let State { effective, cohesion, friction } = self.rock.state(values);
+        let tensile_strength = values.get("tensile_strength").unwrap_or(cohesion * 0.5);
+        let factor_of_safety = graph.compile(caprock::shear_factor_of_safety(effective, cohesion, friction));
+        let modes = vec![
+            Mode::new(
+                "shear",
+                graph.compile(caprock::shear_margin(effective, cohesion, friction)),
+                Some(factor_of_safety.clone()),
+            ),
+            Mode::new("tensile", graph.compile(caprock::tensile_margin(effective, tensile_strength)), None),
+        ];
+        let outputs = vec![
+            Output::new("factor_of_safety", "", factor_of_safety),
+            Output::new("fracture_margin", "MPa", graph.compile(effective.least())),
+        ];
+        Some(Model::new(variables, modes, System::Series, outputs))
+    }
+}
+
+impl Assess for Caprock {
+    type Input = CaprockInput;
+    type Result = StudyResult;
+
+    fn check(input: CaprockInput, at: &Pointer, check: &mut Check) -> Option<Self> {
+        let CaprockInput {
+            variables,
+            scenarios,
+            correlations,
+            analysis,
+            cohesion_rule,
+            stress_path_rule,
+            tensile_cutoff,
+        } = input;
+        let rock = Rock { own: catalogue::CAPROCK, cohesion_rule, stress_path_rule };
+        let physics = CaprockPhysics { rock, cutoff: tensile_cutoff };
+        let study = Study::check(
+            StudyInput { variables: variables.0, scenarios, correlations, analysis },
+            &physics,
+            at,
+            check,
+        )?;
+        Some(Self { rock, study })
+    }
+
+    fn work(&self) -> f64 {
+        self.study.work()
+    }
+
+    fn run(&self, context: Context) -> Result<StudyResult, RunError> {
+        let mut result = self.study.run(context)?;
+        result.summary.safety_zone = Some(SafetyZone::of(result.summary.chance));
+        for (scenario, found) in self.study.scenarios.iter().zip(&mut result.scenarios) {
+            found.stress_state = Some(self.rock.stress_state(&scenario.model.variables));
+        }
+        Ok(result)
+    }
+}

@@ -1,0 +1,92 @@
+//! A limit state fitted to a table of simulator runs.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::assessment::study::Mode;
+use crate::assessment::study::result::SurfaceFit;
+use crate::input::table::{Field, Layout, TableSource};
+use crate::input::{Check, Code, Dimension, Measure, Pointer, all, significant};
+use crate::numeric::{Expr, Graph};
+use crate::reliability::response_surface::Surface;
+
+const MOST_RUNS: usize = 5000;
+const MOST_FACTORS: usize = 20;
+/// A leave-one-out error above this share of the response's spread earns a warning.
+const NOTABLE_ERROR: f64 = 0.1;
+
+/// A full quadratic in every variable that has a column, fitted by least squares.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Runs {
+    runs: TableSource,
+    /// The column that holds the simulator's answer.
+    response: String,
+    /// Failure is a response at or below this.
+    fails_below: Option<f64>,
+    /// Failure is a response at or above this.
+    fails_above: Option<f64>,
+}
+
+impl Runs {
+    /// The mode's inputs are `names`, in order.
+    pub fn fit(&self, name: &str, names: &[&str], at: &Pointer, check: &mut Check) -> Option<Mode> {
+        let limit = match (self.fails_below, self.fails_above) {
+            (Some(limit), None) => Some((limit, 1.0)),
+            (None, Some(limit)) => Some((limit, -1.0)),
+            _ => check.refuse(at, "takes exactly one of `fails_below` and `fails_above`"),
+        };
+        check.require(!names.contains(&&*self.response), &at.join("response"), "must not be the name of a variable")?;
+        let number = |name| Field::number(name, Measure::of(Dimension::Any).from(-1e100).to(1e100));
+        let fields: Vec<Field> =
+            names.iter().map(|name| number(name)).chain([number(&self.response).required()]).collect();
+        let at_runs = at.join("runs");
+        let table =
+            self.runs.read(&Layout { fields: &fields, headerless: &[], most_rows: MOST_RUNS }, &at_runs, check)?;
+
+        let (factors, absent): (Vec<usize>, Vec<usize>) = (0..names.len()).partition(|&i| table.has(names[i]));
+        check.require(
+            (1..=MOST_FACTORS).contains(&factors.len()),
+            &at_runs,
+            format_args!("needs columns for 1 to {MOST_FACTORS} of the variables, but has {}", factors.len()),
+        )?;
+        if !absent.is_empty() {
+            let absent = absent.iter().map(|&i| names[i]).collect::<Vec<_>>().join(", ");
+            check.warn(
+                Code::IgnoredInput,
+                format_args!("{at_runs} has no column for {absent}, which therefore cannot affect this limit state"),
+            );
+        }
+        let mut cell = |row: usize, i: usize| {
+            table.number(names[i], row).or_else(|| table.refuse(row, names[i], "has no value in this run", check))
+        };
+        let runs = all((0..table.rows()).map(|row| all(factors.iter().map(|&i| cell(row, i)))))?;
+        let surface =
+            Surface::fit(&runs, table.numbers(&self.response)).map_err(|unfit| check.error(&at_runs, unfit)).ok()?;
+        match surface.leave_one_out_error {
+            None => check.warn(
+                Code::PoorResponseSurface,
+                format_args!("{at_runs}: there are too few runs to test the fit; add more"),
+            ),
+            Some(error) if error > NOTABLE_ERROR * surface.response_std && surface.response_std > 0.0 => {
+                let [error, spread] = [error, surface.response_std].map(|x| significant(x, 3));
+                let message = format!(
+                    "the quadratic misses a left-out run by {error}, against a spread of {spread}. The interval of Pf does not include that error"
+                );
+                check.warn(Code::PoorResponseSurface, format_args!("{at_runs}: {message}"));
+            }
+            Some(_) => {}
+        }
+
+        let (graph, (limit, sign)) = (Graph::default(), limit?);
+        let inputs: Vec<Expr> = factors.iter().map(|&i| graph.input(i)).collect();
+        let ranges = factors.iter().map(|&i| names[i].to_owned()).zip(surface.ranges.iter().copied()).collect();
+        let fit = SurfaceFit {
+            runs: runs.len(),
+            r_squared: surface.r_squared,
+            leave_one_out_error: surface.leave_one_out_error,
+            ranges,
+        };
+        Some(Mode { surface: Some(fit), ..Mode::new(name, graph.compile((surface.at(&inputs) - limit) * sign), None) })
+    }
+}

@@ -1,0 +1,28 @@
+//! One module for each kind of job: its input, its checks, its run and its result.
+
+pub mod caprock;
+pub mod custom;
+pub mod fault;
+mod kind;
+pub mod pipeline_geohazard;
+mod request;
+pub mod rock;
+pub mod screening;
+pub mod settings;
+pub mod sparing;
+pub mod stress_profile;
+pub mod study;
+pub mod summary;
+
+pub use kind::RunError;
+pub use request::{Assessed, Assessment, Headline, Outcome, Refusal};
+
+kind::register! {
+    Fault "fault" => fault::Fault,
+    Caprock "caprock" => caprock::Caprock,
+    Custom "custom" => custom::Custom,
+    FaultScreening "fault_screening" => screening::Screening,
+    PipelineGeohazard "pipeline_geohazard" => pipeline_geohazard::Route,
+    LinepipeSparing "linepipe_sparing" => sparing::Sparing,
+    StressProfile "stress_profile" => stress_profile::StressProfile,
+}

@@ -1,0 +1,172 @@
+//! What faults and caprock share: their variables, and the stress state that those give.
+
+pub mod catalogue;
+mod state;
+
+use serde::Deserialize;
+use utoipa::openapi::schema::AdditionalProperties;
+use utoipa::openapi::{ObjectBuilder, Ref, RefOr, Schema};
+use utoipa::{PartialSchema, ToSchema};
+
+use self::catalogue::Entry;
+pub use self::state::{State, Values};
+use super::study::NamedVariable;
+use crate::geomechanics::strength::ZERO_STRENGTH_POROSITY;
+use crate::input::{Check, Code, Entries, Measure, Pointer, Variable, unknown_name};
+use crate::probability::Distribution;
+
+/// How cohesion follows from unconfined compressive strength.
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum CohesionRule {
+    #[default]
+    MohrCoulomb,
+    HalfUcs,
+}
+
+/// How the horizontal stress path follows from Poisson's ratio.
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum StressPathRule {
+    #[default]
+    Uniaxial,
+    Faulted,
+}
+
+#[derive(Clone, Copy)]
+pub struct Rock {
+    /// The variables that this kind has beyond the shared ones.
+    pub own: &'static [Entry],
+    pub cohesion_rule: CohesionRule,
+    pub stress_path_rule: StressPathRule,
+}
+
+/// A `variables` object whose schema lists the catalogue.
+macro_rules! variables_object {
+    ($name:ident, $own:expr) => {
+        #[derive(Default, Deserialize)]
+        pub struct $name(pub Entries<Variable>);
+
+        impl PartialSchema for $name {
+            fn schema() -> RefOr<Schema> {
+                variables_schema($own)
+            }
+        }
+
+        impl ToSchema for $name {}
+    };
+}
+variables_object!(FaultVariables, catalogue::FAULT);
+variables_object!(CaprockVariables, catalogue::CAPROCK);
+
+fn variables_schema(own: &[Entry]) -> RefOr<Schema> {
+    let object = ObjectBuilder::new()
+        .description(Some("Give one variable for each quantity: a stress, its gradient and K0, say, are alternatives."))
+        .additional_properties(Some(AdditionalProperties::FreeForm(false)));
+    let property = |object: ObjectBuilder, entry: &Entry| {
+        let unit = Some(entry.measure.dimension.unit())
+            .filter(|unit| !unit.is_empty())
+            .map(|unit| format!(" Default unit: {unit}."));
+        let alternative = (entry.name != entry.quantity).then(|| format!(" In place of `{}`.", entry.quantity));
+        let mut variable = Ref::from_schema_name(Variable::name());
+        variable.description =
+            format!("{}.{}{}", entry.meaning, unit.unwrap_or_default(), alternative.unwrap_or_default());
+        object.property(entry.name, variable)
+    };
+    catalogue::SHARED.iter().chain(own).fold(object, property).into()
+}
+
+impl Rock {
+    pub fn entries(&self) -> impl Iterator<Item = &'static Entry> + Clone + use<> {
+        catalogue::SHARED.iter().chain(self.own)
+    }
+
+    fn entry(&self, name: &str) -> Option<&'static Entry> {
+        self.entries().find(|entry| entry.name == name)
+    }
+
+    pub fn measure(&self, name: &str) -> Result<(Measure, bool), String> {
+        let entry =
+            self.entry(name).ok_or_else(|| unknown_name("variable", name, self.entries().map(|entry| entry.name)))?;
+        Ok((entry.measure, name == "dip"))
+    }
+
+    pub fn are_alternatives(&self, a: &str, b: &str) -> bool {
+        self.entry(a).zip(self.entry(b)).is_some_and(|(a, b)| a.quantity == b.quantity)
+    }
+
+    pub fn variable(&self, name: &str, distribution: Distribution) -> Option<NamedVariable> {
+        self.measure(name).ok().map(|(measure, wraps)| NamedVariable {
+            name: name.into(),
+            distribution,
+            measure,
+            wraps,
+        })
+    }
+
+    pub fn has(&self, variables: &[NamedVariable], quantity: &str) -> bool {
+        variables.iter().any(|variable| self.are_alternatives(&variable.name, quantity))
+    }
+
+    /// Why `quantity` is missing, if it is.
+    pub fn lack(&self, variables: &[NamedVariable], quantity: &str, reason: &str) -> Option<String> {
+        let names =
+            || self.entries().filter(|entry| entry.quantity == quantity).map(|entry| entry.name).collect::<Vec<_>>();
+        (!self.has(variables, quantity)).then(|| format!("needs {}{reason}", names().join(" or ")))
+    }
+
+    /// Why these variables give no stress state.
+    pub fn objections(&self, variables: &[NamedVariable]) -> Vec<String> {
+        let required = ["vertical_stress", "pore_pressure", "min_horizontal_stress", "friction_angle"];
+        let mut objections: Vec<String> =
+            required.iter().filter_map(|quantity| self.lack(variables, quantity, "")).collect();
+        if let Some(by_depth) = variables
+            .iter()
+            .find(|variable| variable.name.ends_with("_gradient") || variable.name == "overburden_density")
+        {
+            objections.extend(self.lack(variables, "depth", &format!(", since {} is given", by_depth.name)));
+        }
+        let mean = |name: &str| {
+            variables.iter().find(|variable| variable.name == name).map(|variable| variable.distribution.mean())
+        };
+        if mean("water_depth").zip(mean("depth")).is_some_and(|(water, depth)| water > depth) {
+            objections.push("water_depth is greater than depth, which is measured from sea level".into());
+        }
+        objections
+    }
+
+    pub fn with_defaults(&self, mut variables: Vec<NamedVariable>) -> Vec<NamedVariable> {
+        for (name, value) in catalogue::DEFAULTS {
+            if !self.has(&variables, name) {
+                variables.extend(self.variable(name, Distribution::Fixed(value)));
+            }
+        }
+        variables
+    }
+
+    /// Warns of what is legal but probably not meant. The variables must be complete.
+    pub fn doubt(&self, variables: &[NamedVariable], at: &Pointer, check: &mut Check) {
+        let means: Vec<f64> = variables.iter().map(|variable| variable.distribution.mean()).collect();
+        let values = Values { variables, values: &means };
+        if values.get("porosity").is_some_and(|porosity| porosity >= ZERO_STRENGTH_POROSITY) {
+            check.warn(
+                Code::OutsideValidityRange,
+                format_args!(
+                    "{at}: the strength correlation holds below a porosity of 0.357; above it cohesion is taken as 0"
+                ),
+            );
+        }
+        if values.get("water_depth").is_some() && values.get("overburden_density").is_none() {
+            check.warn(
+                Code::IgnoredInput,
+                format_args!(
+                    "{at}: water_depth is used only with overburden_density; gradients are taken from sea level"
+                ),
+            );
+        }
+        let effective = self.state(values).effective;
+        if effective.max_horizontal < effective.min_horizontal - 1e-9 {
+            check.warn(Code::SuspectUnit, format_args!("{at}: at the means, the greatest horizontal stress is below the least; check that they are not swapped"));
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! From whichever variables were given to effective stresses and strength.
+
+use super::{CohesionRule, Rock, StressPathRule};
+use crate::assessment::study::NamedVariable;
+use crate::assessment::study::result::{EffectiveStresses, StressState};
+use crate::geomechanics::fault::Plane;
+use crate::geomechanics::strength::{self, Friction};
+use crate::geomechanics::stress::{self, Loading, Stresses};
+use crate::numeric::Real;
+
+/// A value for each variable, looked up by name.
+#[derive(Clone, Copy)]
+pub struct Values<'a, R> {
+    pub variables: &'a [NamedVariable],
+    pub values: &'a [R],
+}
+
+impl<R: Real> Values<'_, R> {
+    pub fn get(self, name: &str) -> Option<R> {
+        self.variables.iter().position(|variable| variable.name == name).map(|i| self.values[i])
+    }
+
+    /// For a variable that is required or has a default of zero.
+    pub fn or_zero(self, name: &str) -> R {
+        self.get(name).unwrap_or(0.0.into())
+    }
+
+    fn direct_or_by_gradient(self, name: &str) -> Option<R> {
+        self.get(name).or_else(|| Some(self.get(&format!("{name}_gradient"))? * self.or_zero("depth")))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct State<R> {
+    /// After the pressure change.
+    pub effective: Stresses<R>,
+    pub cohesion: R,
+    pub friction: Friction<R>,
+}
+
+impl Rock {
+    pub fn state<R: Real>(&self, values: Values<R>) -> State<R> {
+        let by_density = || {
+            stress::overburden(
+                values.or_zero("overburden_density"),
+                values.or_zero("depth"),
+                values.or_zero("water_depth"),
+            )
+        };
+        let vertical = values.direct_or_by_gradient("vertical_stress").unwrap_or_else(by_density);
+        let pore_pressure = values.direct_or_by_gradient("pore_pressure").unwrap_or(0.0.into());
+        let by_k0 = || stress::horizontal_from_k0(values.or_zero("k0"), vertical, pore_pressure);
+        let min_horizontal = values.direct_or_by_gradient("min_horizontal_stress").unwrap_or_else(by_k0);
+        let by_anisotropy = || min_horizontal * (values.or_zero("horizontal_anisotropy") + 1.0);
+        let max_horizontal = values.direct_or_by_gradient("max_horizontal_stress").unwrap_or_else(by_anisotropy);
+
+        let by_angle = || Friction::from_angle(values.or_zero("friction_angle"));
+        let friction = values.get("friction_coefficient").map_or_else(by_angle, Friction::from_coefficient);
+        let biot = values.or_zero("biot");
+        let loading = Loading {
+            pressure_change: values.or_zero("pressure_change"),
+            vertical_path: values.or_zero("vertical_stress_path"),
+            horizontal_path: self.horizontal_path(values, friction, biot),
+            biot,
+        };
+        let effective = Stresses { vertical, max_horizontal, min_horizontal }.effective(pore_pressure, loading);
+        State { effective, cohesion: self.cohesion(values, friction), friction }
+    }
+
+    fn horizontal_path<R: Real>(&self, values: Values<R>, friction: Friction<R>, biot: R) -> R {
+        let poisson =
+            values.get("poisson_ratio").or_else(|| values.get("vp_vs_ratio").map(stress::poisson_from_velocities));
+        match (poisson, self.stress_path_rule) {
+            (None, _) => values.or_zero("horizontal_stress_path"),
+            (Some(poisson), StressPathRule::Uniaxial) => stress::uniaxial_path(poisson, biot),
+            (Some(poisson), StressPathRule::Faulted) => stress::faulted_path(poisson, friction.sin, biot),
+        }
+    }
+
+    fn cohesion<R: Real>(&self, values: Values<R>, friction: Friction<R>) -> R {
+        let from_logs = || {
+            values
+                .get("p_wave_velocity")
+                .map(strength::shale_ucs)
+                .or_else(|| values.get("porosity").map(strength::sandstone_ucs))
+        };
+        match (values.get("ucs").or_else(from_logs), self.cohesion_rule) {
+            (None, _) => values.or_zero("cohesion"),
+            (Some(ucs), CohesionRule::MohrCoulomb) => friction.cohesion(ucs),
+            (Some(ucs), CohesionRule::HalfUcs) => ucs * 0.5,
+        }
+    }
+
+    /// Mohr's diagram at the means.
+    pub fn stress_state(&self, variables: &[NamedVariable]) -> StressState {
+        let at = |keeps_change: bool| {
+            let mean = |variable: &NamedVariable| {
+                if keeps_change || variable.name != "pressure_change" { variable.distribution.mean() } else { 0.0 }
+            };
+            let means: Vec<f64> = variables.iter().map(mean).collect();
+            let values = Values { variables, values: &means };
+            let state = self.state(values);
+            let Stresses { vertical, max_horizontal, min_horizontal } = state.effective;
+            let (normal, shear) =
+                values.get("dip").map(|_| state.plane(values)).map(|plane| (plane.normal, plane.shear)).unzip();
+            (state, EffectiveStresses { vertical, max_horizontal, min_horizontal, normal, shear })
+        };
+        let (state, after) = at(true);
+        StressState {
+            cohesion: state.cohesion,
+            friction_coefficient: state.friction.coefficient,
+            before: at(false).1,
+            after,
+        }
+    }
+}
+
+impl<R: Real> State<R> {
+    pub fn plane(self, values: Values<R>) -> Plane<R> {
+        let is_anisotropic =
+            values.direct_or_by_gradient("max_horizontal_stress").or(values.get("horizontal_anisotropy")).is_some();
+        let strike = values.get("strike").unwrap_or_else(|| values.or_zero("dip_direction") - 90.0);
+        let offset = if is_anisotropic { strike - values.or_zero("max_horizontal_azimuth") } else { 0.0.into() };
+        Plane::new(self.effective, values.or_zero("dip"), offset, self.cohesion, self.friction.coefficient)
+    }
+}

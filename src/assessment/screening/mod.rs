@@ -1,0 +1,200 @@
+//! The `fault_screening` kind: every fault of a field, ranked.
+
+mod list;
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use indexmap::IndexMap;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use self::list::FaultList;
+use super::fault::{FaultPhysics, cautions};
+use super::kind::{Assess, Context, RunError};
+use super::rock::{CohesionRule, FaultVariables, StressPathRule};
+use super::study::{Correlation, Plan, SamplingOptions, modes};
+use super::summary::{Basis, Chance, Summary};
+use crate::input::table::TableSource;
+use crate::input::{Check, Code, Entries, Pointer, Quantity, Warning};
+use crate::numeric::finite;
+use crate::probability::Key;
+use crate::reliability::{Cancelled, LimitState, Progress, statistics};
+
+/// Slip of each fault in a list, under shared stresses.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ScreeningInput {
+    /// Shared by all the faults.
+    #[serde(default)]
+    variables: FaultVariables,
+    /// Columns: `name`, `strike` or `dip_direction`, `dip`; optionally `x` and `y` (km) or `longitude` and
+    /// `latitude`, `length` (km), and any variable, which overrides the shared one.
+    faults: TableSource,
+    /// The standard deviation of a normal distribution around each row's value.
+    #[serde(default)]
+    #[schema(value_type = std::collections::HashMap<String, Quantity>, example = json!({"strike": 5, "dip": 4}))]
+    spread: Entries<Quantity>,
+    /// Between shared variables.
+    #[serde(default)]
+    correlations: Vec<Correlation>,
+    #[serde(default)]
+    analysis: SamplingOptions,
+    #[serde(default)]
+    cohesion_rule: CohesionRule,
+    #[serde(default)]
+    stress_path_rule: StressPathRule,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct ScreeningResult {
+    /// That of the fault of rank 1.
+    pub summary: Summary,
+    pub warnings: Vec<Warning>,
+    /// In table order.
+    pub faults: Vec<ScreenedFault>,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct ScreenedFault {
+    pub name: String,
+    /// 1 is the highest pf; ties go to the least median critical pressure.
+    pub rank: usize,
+    #[serde(flatten)]
+    pub chance: Chance,
+    pub critical_pressure: Percentiles,
+    /// At the variables' means.
+    pub factor_of_safety: Option<f64>,
+    /// Degrees from 0 to 360, by the right-hand rule.
+    pub strike: Option<f64>,
+    pub dip: f64,
+    /// km.
+    pub x: Option<f64>,
+    /// km.
+    pub y: Option<f64>,
+    pub longitude: Option<f64>,
+    pub latitude: Option<f64>,
+    /// km.
+    pub length: Option<f64>,
+    /// The codes of the warnings that concern this fault.
+    #[schema(value_type = Vec<String>)]
+    pub warnings: Vec<Code>,
+}
+
+/// MPa; null where there is no friction, so that pressure cannot bring slip.
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct Percentiles {
+    pub p10: Option<f64>,
+    pub p50: Option<f64>,
+    pub p90: Option<f64>,
+}
+
+pub struct Screening {
+    list: FaultList,
+    plan: Plan,
+}
+
+struct Screened {
+    fault: ScreenedFault,
+    importance: Vec<f64>,
+    warnings: Vec<Warning>,
+}
+
+impl Screening {
+    fn screen(&self, row: usize, key: Key, progress: Progress) -> Result<Screened, Cancelled> {
+        let (model, table, mut warnings) = (self.list.model(row), &self.list.table, Vec::new());
+        let assessed = modes::assess(&model, &self.plan, key, progress, &mut warnings)?;
+        // A screening reports no FORM result, so doubts about FORM would only be noise.
+        warnings.retain(|warning| {
+            !matches!(warning.code, Code::FormNotConverged | Code::FormInaccurate | Code::MultipleDesignPoints)
+        });
+        warnings
+            .extend(cautions::opens_first(cautions::fracture_chance(&model, true, key, progress)?, assessed.chance.pf));
+        warnings.extend(cautions::slips_sooner(&model));
+        let critical =
+            LimitState::new(&model.output("critical_pressure").expect("every fault has it").program, &model.joint);
+        let [p10, p50, p90] = statistics::describe(&critical, key, progress)?.percentiles.map(finite);
+        let mean = |name: &str| model.position(name).map(|i| model.variables[i].distribution.mean());
+        let mut codes: Vec<Code> = warnings.iter().map(|warning| warning.code).collect();
+        codes.dedup();
+        let fault = ScreenedFault {
+            name: self.list.name(row),
+            rank: 0,
+            chance: assessed.chance,
+            critical_pressure: Percentiles { p10, p50, p90 },
+            factor_of_safety: assessed.modes[0].factor_of_safety,
+            strike: mean("strike")
+                .or(mean("dip_direction").map(|direction| direction - 90.0))
+                .map(|strike| strike.rem_euclid(360.0)),
+            dip: mean("dip").unwrap_or_default(),
+            x: table.number("x", row),
+            y: table.number("y", row),
+            longitude: table.number("longitude", row),
+            latitude: table.number("latitude", row),
+            length: table.number("length", row),
+            warnings: codes,
+        };
+        Ok(Screened { fault, importance: assessed.importance, warnings })
+    }
+}
+
+impl Assess for Screening {
+    type Input = ScreeningInput;
+    type Result = ScreeningResult;
+
+    fn check(input: ScreeningInput, at: &Pointer, check: &mut Check) -> Option<Self> {
+        let effort = input.analysis.check(&at.join("analysis"), check);
+        let list = FaultList::check(&input, FaultPhysics::new(input.cohesion_rule, input.stress_path_rule), at, check);
+        Some(Self { list: list?, plan: Plan::probability_only(effort?) })
+    }
+
+    fn work(&self) -> f64 {
+        self.plan.work(&self.list.model(0)) * self.list.table.rows() as f64 / 3.0
+    }
+
+    fn run(&self, context: Context) -> Result<ScreeningResult, RunError> {
+        let Context { key, goals, progress, mut warnings } = context;
+        progress.stage("screening faults");
+        let (rows, done) = (self.list.table.rows(), AtomicUsize::new(0));
+        // All faults share one key, so a fault's result does not depend on its place in the table.
+        let one = |row: usize| {
+            let screened = self.screen(row, key, progress.silent())?;
+            progress.report((done.fetch_add(1, Relaxed) + 1) as f64 / rows as f64).map(|()| screened)
+        };
+        let mut screened: Vec<Screened> = (0..rows).into_par_iter().map(one).collect::<Result<_, _>>()?;
+
+        let mut order: Vec<usize> = (0..rows).collect();
+        let margin = |fault: &ScreenedFault| fault.critical_pressure.p50.unwrap_or(f64::INFINITY);
+        order.sort_by(|&a, &b| {
+            let (a, b) = (&screened[a].fault, &screened[b].fault);
+            b.chance.pf.total_cmp(&a.chance.pf).then(margin(a).total_cmp(&margin(b)))
+        });
+        order.iter().zip(1..).for_each(|(&row, rank)| screened[row].fault.rank = rank);
+
+        let mut by_code: IndexMap<Code, (usize, Warning)> = IndexMap::new();
+        for Screened { fault, warnings, .. } in order.iter().map(|&row| &screened[row]) {
+            for warning in
+                fault.warnings.iter().filter_map(|code| warnings.iter().find(|warning| warning.code == *code))
+            {
+                by_code
+                    .entry(warning.code)
+                    .or_insert_with(|| (0, warning.clone().opened_by(&format!("{:?}: ", fault.name))))
+                    .0 += 1;
+            }
+        }
+        warnings.extend(by_code.into_values().map(|(count, first)| {
+            first.opened_by(&format!("For {count} of {rows} faults, of which the highest ranked is "))
+        }));
+
+        let worst = &screened[order[0]];
+        let drivers = self
+            .list
+            .model(order[0])
+            .variables
+            .into_iter()
+            .map(|variable| variable.name)
+            .zip(worst.importance.iter().copied());
+        let summary = Summary::new(worst.fault.chance, Basis::Case, drivers, goals);
+        Ok(ScreeningResult { summary, warnings, faults: screened.into_iter().map(|screened| screened.fault).collect() })
+    }
+}

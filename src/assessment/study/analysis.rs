@@ -1,0 +1,282 @@
+//! The `analysis` block, and the plan that it becomes.
+
+use std::collections::BTreeSet;
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::result::Method;
+use super::{Model, Scenario};
+use crate::input::{Check, Entries, Measure, Pointer, all, unknown_name};
+use crate::reliability::Effort;
+
+const MOST_FRAGILITY_VALUES: usize = 200;
+const DEFAULT_SOBOL_SAMPLES: u64 = 1 << 15;
+const MOST_SOBOL_SAMPLES: u64 = 1 << 24;
+
+/// What to compute. With none of it, the checked default gives Pf to 1% and every output is summarised.
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Analysis {
+    /// Only these run. `pf` comes from the sampler with the narrowest interval, else SORM, else FORM.
+    methods: Option<Vec<Method>>,
+    /// An exact number of draws for each sampler, in place of `target_cov`.
+    samples: Option<u64>,
+    /// The coefficient of variation of Pf at which sampling stops; 0.01 by default.
+    target_cov: Option<f64>,
+    /// The outputs to summarise: all by default, but none by default once `methods` is given.
+    outputs: Option<Vec<String>>,
+    tornado: Option<TornadoOptions>,
+    sobol: Option<SobolOptions>,
+    fragility: Option<FragilityOptions>,
+    solve: Option<SolveOptions>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct TornadoOptions {
+    /// Low and high values, in default units, in place of the mean ± one standard deviation.
+    #[serde(default)]
+    #[schema(value_type = std::collections::HashMap<String, Vec<f64>>)]
+    ranges: Entries<[f64; 2]>,
+}
+
+/// Variance-based sensitivity of one output. The variables must be independent.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SobolOptions {
+    #[schema(example = "critical_pressure")]
+    pub output: String,
+    /// Base draws, rounded up to a multiple of 2,048; 32,768 by default.
+    samples: Option<u64>,
+    #[serde(default)]
+    pub second_order: bool,
+}
+
+/// Pf with one variable held at each of several values.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct FragilityOptions {
+    #[schema(example = "pressure_change")]
+    pub variable: String,
+    /// In the variable's default unit.
+    pub values: Vec<f64>,
+}
+
+/// The first value of a variable at which the system Pf reaches a figure.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SolveOptions {
+    #[schema(example = "pressure_change")]
+    pub variable: String,
+    #[schema(example = 1e-3)]
+    pub pf: f64,
+    /// The search runs from the first value to the second, in the variable's default unit.
+    #[schema(value_type = Vec<f64>, min_items = 2, max_items = 2, example = json!([0, 10]))]
+    pub between: [f64; 2],
+}
+
+pub struct Plan {
+    /// None for the checked default.
+    pub methods: Option<BTreeSet<Method>>,
+    pub effort: Effort,
+    pub outputs: Vec<String>,
+    pub tornado_ranges: Entries<[f64; 2]>,
+    pub sobol: Option<SobolOptions>,
+    pub fragility: Option<FragilityOptions>,
+    pub solve: Option<SolveOptions>,
+}
+
+/// How long to sample, for kinds that have no other options.
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SamplingOptions {
+    /// An exact number of draws, in place of `target_cov`.
+    pub samples: Option<u64>,
+    /// The coefficient of variation of Pf at which sampling stops; 0.01 by default.
+    pub target_cov: Option<f64>,
+}
+
+impl SamplingOptions {
+    pub fn check(&self, at: &Pointer, check: &mut Check) -> Option<Effort> {
+        let (samples, most) = (self.samples, check.limits.samples);
+        let counted = check.require(
+            samples.is_none_or(|n| (1..=most).contains(&n)),
+            &at.join("samples"),
+            format_args!("must be from 1 to {most}"),
+        );
+        let target_cov = self.target_cov.unwrap_or(Effort::DEFAULT.target_cov);
+        let target_cov = Measure::RATIO.from(1e-4).to(0.5).check(target_cov, &at.join("target_cov"), check)?;
+        counted.map(|()| Effort { samples, target_cov })
+    }
+}
+
+impl SobolOptions {
+    pub fn samples(&self) -> u64 {
+        self.samples.unwrap_or(DEFAULT_SOBOL_SAMPLES)
+    }
+}
+
+impl Plan {
+    /// The checked default with no outputs.
+    pub fn probability_only(effort: Effort) -> Self {
+        Self {
+            methods: None,
+            effort,
+            outputs: Vec::new(),
+            tornado_ranges: Entries::default(),
+            sobol: None,
+            fragility: None,
+            solve: None,
+        }
+    }
+
+    /// `scenarios` is none when they had faults; what can be checked without them still is.
+    pub fn check(analysis: Analysis, scenarios: Option<&[Scenario]>, at: &Pointer, check: &mut Check) -> Option<Self> {
+        let Analysis { methods, samples, target_cov, outputs, tornado, sobol, fragility, solve } = analysis;
+        let effort = SamplingOptions { samples, target_cov }.check(at, check);
+        methods.iter().for_each(|methods| _ = check.count(methods.len(), 1..=usize::MAX, &at.join("methods")));
+        let models: Vec<&Model> = scenarios?.iter().map(|scenario| &scenario.model).collect();
+
+        let known = || models[0].outputs.iter().map(|output| output.name.as_str());
+        let require_output = |name: &str, at: Pointer, check: &mut Check| {
+            if models[0].output(name).is_none() {
+                check.error(&at, unknown_name("output", name, known()));
+            }
+        };
+        outputs
+            .iter()
+            .flatten()
+            .take(1000)
+            .enumerate()
+            .for_each(|(index, name)| require_output(name, at.join("outputs").join(index), check));
+        if let Some(sobol) = &sobol {
+            let at = at.join("sobol");
+            require_output(&sobol.output, at.join("output"), check);
+            check.require(
+                (1..=MOST_SOBOL_SAMPLES).contains(&sobol.samples()),
+                &at.join("samples"),
+                format_args!("must be from 1 to {MOST_SOBOL_SAMPLES}"),
+            );
+            let is_correlated =
+                models.iter().any(|model| (0..model.variables.len()).any(|i| model.joint.is_correlated(i)));
+            check.require(
+                !is_correlated,
+                &at,
+                "Sobol indices are defined only for independent variables, and some here are correlated",
+            );
+        }
+        for (name, range) in tornado.iter().flat_map(|tornado| &tornado.ranges.0).take(1000) {
+            let at = at.join("tornado").join("ranges").join(name);
+            let having: Vec<&Model> = models.iter().copied().filter(|model| model.position(name).is_some()).collect();
+            check_values(name, &at, range, &at, if having.is_empty() { &models } else { &having[..1] }, false, check);
+        }
+        if let Some(FragilityOptions { variable, values }) = &fragility {
+            let at = at.join("fragility");
+            if check.count(values.len(), 1..=MOST_FRAGILITY_VALUES, &at.join("values")).is_some() {
+                check_values(variable, &at.join("variable"), values, &at.join("values"), &models, true, check);
+            }
+        }
+        if let Some(SolveOptions { variable, pf, between }) = &solve {
+            let at = at.join("solve");
+            Measure::CHANCE.from(1e-30).check(*pf, &at.join("pf"), check);
+            check.require(
+                between[0] != between[1] && (between[1] - between[0]).is_finite(),
+                &at.join("between"),
+                "must be two different values, a finite distance apart",
+            );
+            check_values(variable, &at.join("variable"), between, &at.join("between"), &models, true, check);
+        }
+
+        let by_default = methods.is_none() || tornado.is_some();
+        let is_wanted = |output: &&super::Output| {
+            outputs.as_ref().map_or(by_default && output.is_default, |names| names.contains(&output.name))
+                || sobol.as_ref().is_some_and(|sobol| sobol.output == output.name)
+        };
+        Some(Self {
+            outputs: models[0].outputs.iter().filter(is_wanted).map(|output| output.name.clone()).collect(),
+            methods: methods.map(BTreeSet::from_iter),
+            effort: effort?,
+            tornado_ranges: tornado.map(|tornado| tornado.ranges).unwrap_or_default(),
+            sobol,
+            fragility,
+            solve,
+        })
+    }
+
+    pub fn uses(&self, method: Method) -> bool {
+        self.methods.as_ref().is_some_and(|methods| methods.contains(&method))
+    }
+
+    pub fn samplers(&self) -> impl Iterator<Item = Method> {
+        self.methods.iter().flatten().copied().filter(|method| !matches!(method, Method::Form | Method::Sorm))
+    }
+
+    pub fn is_sampled(&self) -> bool {
+        self.methods.is_none() || self.samplers().next().is_some()
+    }
+
+    pub fn work(&self, model: &Model) -> f64 {
+        let size = model.uncertain().count() as f64;
+        let cost = |program: &crate::numeric::Program| program.size() as f64 + 10.0 * size + 1.0;
+        let per_draw = model.modes.iter().map(|mode| cost(&mode.margin)).sum::<f64>() * model.modes.len().min(2) as f64;
+        let samplers = if self.methods.is_none() { 1 } else { self.samplers().count() } as f64;
+        let draws = 1e4
+            + samplers
+                * self
+                    .effort
+                    .samples
+                    .map_or((100.0 / self.effort.target_cov.powi(2)).min(1e8), |samples| samples as f64);
+        let repeats = 1
+            + self.fragility.as_ref().map_or(0, |fragility| fragility.values.len())
+            + if self.solve.is_some() { 60 } else { 0 };
+        let output_cost = |name: &String| model.output(name).map_or(0.0, |output| cost(&output.program));
+        let sobol = self
+            .sobol
+            .as_ref()
+            .map_or(0.0, |sobol| sobol.samples() as f64 * (2.0 * size + 2.0) * output_cost(&sobol.output));
+        draws * per_draw * repeats as f64 + 1e6 * self.outputs.iter().map(output_cost).sum::<f64>() + sobol
+    }
+}
+
+/// The variable must be in every model, and each value one that it can take.
+fn check_values(
+    name: &str,
+    at_name: &Pointer,
+    values: &[f64],
+    at: &Pointer,
+    models: &[&Model],
+    conditions: bool,
+    check: &mut Check,
+) -> Option<()> {
+    for model in models {
+        let Some(position) = model.position(name) else {
+            let is_elsewhere = models.iter().any(|model| model.position(name).is_some());
+            return check.refuse(
+                at_name,
+                if is_elsewhere {
+                    format!("{name:?} must be a variable of every scenario")
+                } else {
+                    unknown_name("variable", name, model.names())
+                },
+            );
+        };
+        let variable = &model.variables[position];
+        let one = |(index, &value): (usize, &f64)| {
+            if let Some(objection) = variable.measure.objection(value) {
+                return check.refuse(&at.join(index), objection);
+            }
+            let is_possible =
+                !(conditions && model.joint.is_correlated(position)) || variable.distribution.score(value).is_some();
+            check.require(
+                is_possible,
+                &at.join(index),
+                format_args!(
+                    "is outside the distribution of {name:?}, so the variables correlated with it are undefined"
+                ),
+            )
+        };
+        all(values.iter().enumerate().map(one))?;
+    }
+    Some(())
+}

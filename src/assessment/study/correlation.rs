@@ -1,0 +1,84 @@
+//! Checks requested correlations, and turns them into those of normal scores.
+
+use std::collections::{HashMap, HashSet};
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::Model;
+use crate::input::{Check, Code, Measure, Pointer, all, unknown_name};
+use crate::probability::{Joint, normal_correlation};
+
+/// Pairs times scenarios. Each is solved for while the caller waits, and this keeps that to seconds.
+const MOST_SOLVED: usize = 20_000;
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Correlation {
+    /// The names of two variables.
+    #[schema(value_type = Vec<String>, min_items = 2, max_items = 2, example = json!(["cohesion", "friction_angle"]))]
+    pub between: [String; 2],
+    /// Pearson's coefficient of the variables themselves, above −1 and below 1.
+    #[schema(example = 0.5)]
+    rho: f64,
+}
+
+/// A pair counts in each model where both its variables are uncertain.
+pub fn apply(correlations: &[Correlation], models: &mut [&mut Model], at: &Pointer, check: &mut Check) -> Option<()> {
+    check.count(correlations.len(), 0..=MOST_SOLVED / models.len(), at)?;
+    let mut seen = HashSet::new();
+    let one = |(index, Correlation { between: [a, b], rho }): (usize, &Correlation)| {
+        let (at_pair, at) = (at.join(index).join("between"), at.join(index));
+        let rho = Measure::RATIO.above(-1.0).below(1.0).check(*rho, &at.join("rho"), check);
+        if let Some((side, name)) =
+            [a, b].into_iter().enumerate().find(|(_, name)| models.iter().all(|model| model.position(name).is_none()))
+        {
+            return check.refuse(&at_pair.join(side), unknown_name("variable", name, models[0].names()));
+        }
+        check.require(a != b, &at_pair, "must name two different variables")?;
+        check.require(seen.insert([a.min(b).clone(), a.max(b).clone()]), &at_pair, "repeats an earlier pair")?;
+        if models.iter().all(|model| [a, b].iter().any(|name| uncertain(model, name).is_none())) {
+            check
+                .warn(Code::IgnoredInput, format_args!("{at} has no effect: {a:?} and {b:?} are never both uncertain"));
+        }
+        rho
+    };
+    all(correlations.iter().enumerate().map(one)).filter(|_| !check.is_unreadable(at))?;
+    for model in models {
+        model.joint = joint(model, &of_scores(correlations, model, at, check)?, at, check)?;
+    }
+    Some(())
+}
+
+fn uncertain(model: &Model, name: &str) -> Option<usize> {
+    model.position(name).filter(|&i| model.joint.marginals[i].fixed().is_none())
+}
+
+/// The correlations of the normal scores, by position in the model.
+pub fn of_scores(
+    correlations: &[Correlation],
+    model: &Model,
+    at: &Pointer,
+    check: &mut Check,
+) -> Option<Vec<(usize, usize, f64)>> {
+    let pairs = correlations.iter().enumerate().filter(|(_, correlation)| correlation.rho != 0.0);
+    let pairs = pairs.filter_map(|(index, pair)| {
+        Some((index, pair, uncertain(model, &pair.between[0])?, uncertain(model, &pair.between[1])?))
+    });
+    let mut expansions = HashMap::new();
+    all(pairs.map(|(index, Correlation { between: [first, second], rho }, a, b)| {
+        [a, b].into_iter().for_each(|i| _ = expansions.entry(i).or_insert_with(|| model.joint.marginals[i].expansion()));
+        match normal_correlation(&expansions[&a], &expansions[&b], *rho) {
+            Ok(solved) => Some((a, b, solved)),
+            Err([least, most]) => check.refuse(
+                &at.join(index).join("rho"),
+                format_args!("{rho} is unattainable: the distributions of {first:?} and {second:?} allow only {least:.4} to {most:.4}"),
+            ),
+        }
+    }))
+}
+
+fn joint(model: &Model, correlations: &[(usize, usize, f64)], at: &Pointer, check: &mut Check) -> Option<Joint> {
+    let cause = "these correlations cannot all hold at once: their matrix is not positive definite (pairs that are left out count as 0)";
+    Joint::correlated(model.joint.marginals.clone(), correlations).or_else(|| check.refuse(at, cause))
+}

@@ -1,0 +1,176 @@
+//! The warnings that one limit state's results call for.
+
+use std::fmt::Display;
+
+use super::Model;
+use super::result::SurfaceFit;
+use crate::input::{Code, Warning, significant};
+use crate::probability::normal;
+use crate::reliability::checked::{Checked, Verdict};
+use crate::reliability::design_points::DesignPoints;
+use crate::reliability::form::DesignPoint;
+use crate::reliability::{Effort, Estimate, LimitState};
+
+/// FORM is called inaccurate when it is off by this factor.
+const MISLEADING_FACTOR: f64 = 1.5;
+/// The share of failures with an impossible value that earns a warning.
+const NOTABLE_SHARE: f64 = 0.05;
+
+pub struct Diagnosis<'a> {
+    pub model: &'a Model,
+    pub limit_state: &'a LimitState,
+    /// Opens each message.
+    pub subject: String,
+    pub surface: Option<&'a SurfaceFit>,
+    pub warnings: &'a mut Vec<Warning>,
+}
+
+fn figure(value: f64) -> String {
+    significant(value, 3)
+}
+
+impl Diagnosis<'_> {
+    fn warn(&mut self, code: Code, message: impl Display) {
+        self.warnings.push(code.saying(format!("{}{message}", self.subject)));
+    }
+
+    pub fn constant(&mut self, g: f64) {
+        if g.is_nan() {
+            self.warn(
+                Code::UndefinedLimitState,
+                "The limit state is undefined at these values, which counts as failure.",
+            );
+        }
+    }
+
+    pub fn sorm_undefined(&mut self) {
+        self.warn(Code::SormUndefined, "The surface curves too strongly for SORM, so FORM is unreliable here too. Leave out `methods` for a checked Pf.");
+    }
+
+    pub fn requested_sampler(&mut self, estimate: &Estimate) {
+        if estimate.failures == 0 {
+            let (draws, bound) = (estimate.samples, figure(estimate.interval[1]));
+            self.warn(
+                Code::NoFailuresSampled,
+                format_args!(
+                    "None of {draws} draws failed. That shows only that Pf is below {bound}, not that it is 0."
+                ),
+            );
+        }
+    }
+
+    pub fn verdict(&mut self, checked: &Checked) {
+        match checked.verdict {
+            Verdict::Confirmed => {}
+            Verdict::ConfirmedOnRetry => self.warn(Code::EstimatesDisagree, "Two independent estimates disagreed at first. Both were repeated with more effort, and then agreed."),
+            Verdict::Contradicted(guard) => self.warn(
+                Code::EstimatesDisagree,
+                format_args!("Sampling gives {} but subset simulation {}, so a failure region may be missed. The interval covers both.", figure(checked.estimate.pf), figure(guard)),
+            ),
+            Verdict::NoFailureFound => self.warn(
+                Code::NoFailureFound,
+                format_args!("No search found a failure. Pf is given as 0, and the evidence bounds it at {}.", figure(checked.estimate.interval[1])),
+            ),
+        }
+    }
+
+    pub fn sampled(&mut self, estimate: &Estimate, effort: Effort) {
+        if estimate.undefined > 0.0 {
+            let chance = figure(estimate.undefined);
+            self.warn(
+                Code::UndefinedLimitState,
+                format_args!("The limit state is undefined with probability {chance}, which is counted as failure."),
+            );
+        }
+        if effort.is_missed_by(estimate.cov) {
+            let (cov, draws) = (figure(estimate.cov.unwrap_or_default()), estimate.samples);
+            self.warn(
+                Code::TargetCovNotReached,
+                format_args!(
+                    "After {draws} draws the coefficient of variation is {cov}, not the {} sought.",
+                    effort.target_cov
+                ),
+            );
+        }
+    }
+
+    pub fn form(&mut self, points: &DesignPoints, sampled: Option<&Estimate>, was_requested: bool) {
+        let point = match points.nearest() {
+            Ok(point) => point,
+            Err(_) if !was_requested && sampled.is_some_and(|sampled| sampled.pf == 0.0 || sampled.pf == 1.0) => return,
+            Err(stop) => {
+                return self.warn(
+                    Code::FormNotConverged,
+                    format_args!("FORM did not converge: {stop}. Pf and the drivers come from sampling."),
+                );
+            }
+        };
+        let others = points.others().count();
+        if others > 0 {
+            let advice = if sampled.is_some() {
+                "FORM's α describes the nearest alone."
+            } else {
+                "FORM counts the nearest alone; leave out `methods` for a checked Pf."
+            };
+            self.warn(
+                Code::MultipleDesignPoints,
+                format_args!("At least {} design points matter. {advice}", others + 1),
+            );
+        }
+        let Some(Estimate { pf, interval: [low, high], .. }) = sampled else { return };
+        // Near 1, it is the chance of survival that can be far off.
+        let (form, low, high) =
+            if *pf > 0.5 { (normal::cdf(point.beta), 1.0 - high, 1.0 - low) } else { (point.pf(), *low, *high) };
+        if form > MISLEADING_FACTOR * high + if *pf > 0.5 { 1e-15 } else { 0.0 } || form * MISLEADING_FACTOR < low {
+            self.warn(
+                Code::FormInaccurate,
+                format_args!(
+                    "FORM alone would mislead: it gives {}, and sampling {}.",
+                    figure(point.pf()),
+                    figure(*pf)
+                ),
+            );
+        }
+    }
+
+    /// Looks at where failure happens: at values that cannot be, or where a response surface has no runs.
+    pub fn failing_values(&mut self, point: Option<&DesignPoint>, sampled: Option<&Estimate>) {
+        let (model, space) = (self.model, &self.limit_state.space);
+        let at_point = point.map(|point| space.with_slopes(&point.u).0);
+        let failures: Vec<(f64, Vec<f64>)> = sampled
+            .iter()
+            .flat_map(|sampled| &sampled.failing_points)
+            .map(|(weight, u)| (*weight, space.values(u)))
+            .collect();
+        let total: f64 = failures.iter().map(|(weight, _)| weight).sum();
+        for (coordinate, variable) in space.variables.iter().map(|&i| &model.variables[i]).enumerate() {
+            let evidence = |is_allowed: &dyn Fn(f64) -> bool| {
+                let share = failures
+                    .iter()
+                    .filter(|(_, values)| !is_allowed(values[coordinate]))
+                    .map(|(weight, _)| weight)
+                    .sum::<f64>()
+                    / total;
+                match at_point.as_ref().map(|values| values[coordinate]).filter(|&value| !is_allowed(value)) {
+                    Some(value) => Some(format!(
+                        "At the design point {} is {}",
+                        variable.name,
+                        variable.measure.show_briefly(value)
+                    )),
+                    None => (share > NOTABLE_SHARE)
+                        .then(|| format!("In {:.0}% of the failures {} is out of range", 100.0 * share, variable.name)),
+                }
+            };
+            if let Some(evidence) = evidence(&|value| variable.wraps || variable.measure.allows(value)) {
+                let range = variable.measure.range();
+                self.warn(Code::UnphysicalDesignPoint, format_args!("{evidence}, but it must be {range}. Truncate it with `min` and `max`, or use a bounded distribution."));
+            }
+            if let Some(&[low, high]) = self.surface.and_then(|surface| surface.ranges.get(&variable.name))
+                && let Some(evidence) = evidence(&|value| (low..=high).contains(&value))
+            {
+                let (low, high) = (figure(low), figure(high));
+                self.warn(Code::OutsideValidityRange, format_args!("{evidence}, but the runs cover only {low} to {high}. The response surface is extrapolated; add runs there."));
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! The command line.
+
+mod keys;
+mod options;
+mod run;
+mod serve;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use anyhow::Context;
+use clap::{Parser, Subcommand};
+
+use self::options::{ServeOptions, WorkerProcessOptions};
+use crate::input::unknown_name;
+use crate::{examples, http, jobs, numeric};
+
+/// Checked failure probabilities for CO2 storage and offshore pipelines.
+#[derive(Parser)]
+#[command(name = "georisk", version, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    serve: ServeOptions,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the API and the workers (the default)
+    Serve(ServeOptions),
+    /// Run workers alone, on the same database
+    Worker(WorkerProcessOptions),
+    /// Run one assessment, with no server or database
+    Run(run::RunOptions),
+    /// List the examples, or print one
+    Example { name: Option<String> },
+    /// Print the OpenAPI document
+    Openapi,
+    /// Create, list and revoke API keys
+    Keys(keys::KeyOptions),
+}
+
+/// The whole of the `georisk` binary.
+pub fn main() -> ExitCode {
+    let Arguments { command, serve } = Arguments::parse();
+    let outcome = match command.unwrap_or(Command::Serve(serve)) {
+        Command::Serve(options) => in_runtime(serve::serve(options)),
+        Command::Worker(options) => in_runtime(serve::work(options)),
+        Command::Keys(options) => in_runtime(keys::manage(options)),
+        Command::Run(options) => return run::run(options),
+        Command::Example { name } => example(name.as_deref()).and_then(|text| print(&text)),
+        Command::Openapi => print(&http::openapi::DOCUMENT),
+    };
+    outcome.map_or_else(|error| fail(&error, 1), |()| ExitCode::SUCCESS)
+}
+
+fn fail(error: &anyhow::Error, code: u8) -> ExitCode {
+    eprintln!("error: {error:#}");
+    ExitCode::from(code)
+}
+
+fn in_runtime(task: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<()> {
+    let runtime = tokio::runtime::Runtime::new()?;
+    let outcome = runtime.block_on(task);
+    runtime.shutdown_background();
+    outcome
+}
+
+/// A reader that stops early, as `head` does, is no error.
+fn print(text: &str) -> anyhow::Result<()> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error).context("cannot write the output"),
+        _ => Ok(()),
+    }
+}
+
+fn example(name: Option<&str>) -> anyhow::Result<String> {
+    let Some(name) = name else {
+        return Ok(examples::ALL.iter().map(|example| format!("{:<22}{}\n", example.name, example.about)).collect());
+    };
+    let found = examples::ALL.iter().find(|example| example.name == name.trim_end_matches(".json"));
+    Ok(found
+        .with_context(|| unknown_name("example", name, examples::ALL.iter().map(|example| example.name)))?
+        .json
+        .into())
+}
+
+fn engine() -> String {
+    format!("georisk {} ({})", jobs::ENGINE_VERSION, numeric::instruction_set())
+}

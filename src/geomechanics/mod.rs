@@ -1,0 +1,6 @@
+//! Stress, strength and the failure of faults and caprock. Compression is positive; stresses are in MPa.
+
+pub mod caprock;
+pub mod fault;
+pub mod strength;
+pub mod stress;

@@ -1,0 +1,69 @@
+//! Who is calling: a key's project, or anyone on this machine while there are no keys.
+
+use std::net::IpAddr;
+use std::sync::atomic::Ordering::Relaxed;
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::http::uri::Authority;
+use axum::http::{HeaderMap, StatusCode, header};
+
+use super::{Problem, Shared};
+use crate::jobs::DEFAULT_PROJECT;
+
+/// A caller who may use this request's method: a read-only key passes only for GET and HEAD.
+pub struct Caller {
+    pub project: String,
+}
+
+impl FromRequestParts<Shared> for Caller {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Shared) -> Result<Self, Problem> {
+        if !app.has_keys.load(Relaxed) && !app.store.has_keys().await? {
+            return refuse_foreign_pages(&parts.headers, app.options.allow_open)
+                .map(|()| Self { project: DEFAULT_PROJECT.into() });
+        }
+        app.has_keys.store(true, Relaxed);
+        let unauthorized = |detail| Problem::new(StatusCode::UNAUTHORIZED, detail);
+        let credentials =
+            parts.headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+        let (_, key) = credentials
+            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+            .ok_or_else(|| unauthorized("send an API key as `Authorization: Bearer KEY`"))?;
+        let key =
+            app.store.find_key(key.trim()).await?.ok_or_else(|| unauthorized("this API key is unknown or revoked"))?;
+        if !key.can_write() && !parts.method.is_safe() {
+            return Err(Problem::new(StatusCode::FORBIDDEN, "this API key is read-only"));
+        }
+        Ok(Self { project: key.project })
+    }
+}
+
+/// Any web page can make a browser call a loopback port, directly or by pointing its own name at it.
+fn refuse_foreign_pages(headers: &HeaderMap, any_host: bool) -> Result<(), Problem> {
+    let text = |name| headers.get(name).map(|value| value.to_str().unwrap_or("?"));
+    let forbidden = |what| {
+        Err(Problem::new(
+            StatusCode::FORBIDDEN,
+            format!("with no API keys, the service answers only {what}; `georisk keys create` lifts this"),
+        ))
+    };
+    let is_loopback = |host: &str| {
+        host.eq_ignore_ascii_case("localhost")
+            || host.trim_matches(['[', ']']).parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback())
+    };
+    let host = text(header::HOST);
+    if !any_host
+        && host.is_some_and(|host| !host.parse::<Authority>().is_ok_and(|authority| is_loopback(authority.host())))
+    {
+        return forbidden("under the Host localhost or a loopback address");
+    }
+    let is_own = |origin: &str| {
+        origin.split_once("://").zip(host).is_some_and(|((_, origin), host)| origin.eq_ignore_ascii_case(host))
+    };
+    if text(header::ORIGIN).is_some_and(|origin| !is_own(origin)) {
+        return forbidden("pages of its own Origin");
+    }
+    Ok(())
+}

@@ -1,0 +1,166 @@
+//! The OpenAPI document, generated from the handlers and the types.
+
+use std::sync::LazyLock;
+
+use utoipa::openapi::schema::{
+    AdditionalProperties, ArrayBuilder, Discriminator, KnownFormat, Object, SchemaFormat, Type,
+};
+use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
+use utoipa::openapi::{
+    Content, ObjectBuilder, OneOfBuilder, OpenApi, Ref, RefOr, ResponseBuilder, Schema, SecurityRequirement,
+};
+use utoipa::{PartialSchema, ToSchema};
+
+use super::{Problem, problem, routes};
+use crate::assessment::Kind;
+use crate::assessment::settings::Settings;
+use crate::jobs::{ENGINE_VERSION, Job};
+
+const DESCRIPTION: &str = "Failure probabilities for CO2 storage and offshore pipelines, by screening-level analytical models. \
+    Submit a job, wait or poll, and read its result. Results are in MPa, m, km and degrees. Later versions may add fields to responses.";
+
+const ERRORS: [(&str, &str); 10] = [
+    ("400", "The JSON, the multipart body, a header or a query parameter is malformed."),
+    ("401", "The service has keys, and the request has no valid one."),
+    ("403", "The key is read-only, or a service with no keys was called from a foreign Origin or Host."),
+    ("404", "This project has no such job."),
+    ("409", "The job's status does not allow it."),
+    ("413", "The body is too large."),
+    ("422", "The request has faults; `errors` points at each."),
+    ("429", "A limit on queued jobs or waiting connections is reached; see Retry-After."),
+    ("503", "The database is unavailable; see Retry-After."),
+    ("default", "Any other error."),
+];
+
+pub static DOCUMENT: LazyLock<String> =
+    LazyLock::new(|| build().to_pretty_json().expect("the document is plain data") + "\n");
+
+/// A schema that is built by hand, from the registered kinds.
+macro_rules! built_schema {
+    ($name:ident, $schema:expr) => {
+        pub struct $name;
+
+        impl PartialSchema for $name {
+            fn schema() -> RefOr<Schema> {
+                $schema.into()
+            }
+        }
+
+        impl ToSchema for $name {}
+    };
+}
+built_schema!(JobRequest, one_of_each_kind("Request"));
+built_schema!(JobWithDocuments, one_of_each_kind("Job"));
+built_schema!(
+    Binary,
+    ObjectBuilder::new().schema_type(Type::String).format(Some(SchemaFormat::KnownFormat(KnownFormat::Binary)))
+);
+built_schema!(
+    Upload,
+    ObjectBuilder::new()
+        .property("request", ObjectBuilder::new().schema_type(Type::String).description(Some("The job's JSON.")))
+        .required("request")
+        .property(
+            "files",
+            ArrayBuilder::new().items(Binary::schema()).description(Some("Matched to the request by file name."))
+        )
+);
+
+fn schema_name(kind: Kind, role: &str) -> String {
+    format!("{kind:?}{role}")
+}
+
+fn one_of_each_kind(role: &str) -> Schema {
+    let reference = |kind: &Kind| Ref::from_schema_name(schema_name(*kind, role));
+    let mapping = Kind::ALL.iter().map(|kind| (kind.name(), reference(kind).ref_location));
+    let choice = OneOfBuilder::new().discriminator(Some(Discriminator::with_mapping("kind", mapping)));
+    Schema::OneOf(Kind::ALL.iter().map(reference).fold(choice, OneOfBuilder::item).build())
+}
+
+/// One plain object with the properties of all its parts, which code generators handle better than `allOf`.
+fn flattened(schema: &RefOr<Schema>, all: &utoipa::openapi::Components) -> Object {
+    match schema {
+        RefOr::T(Schema::Object(object)) => object.clone(),
+        RefOr::T(Schema::AllOf(parts)) => {
+            let mut whole = ObjectBuilder::new().description(parts.description.clone()).build();
+            for part in parts.items.iter().map(|part| flattened(part, all)) {
+                whole.properties.extend(part.properties);
+                whole.required.extend(part.required);
+            }
+            whole
+        }
+        RefOr::Ref(reference) => {
+            flattened(&all.schemas[reference.ref_location.rsplit('/').next().unwrap_or_default()], all)
+        }
+        RefOr::T(_) => unreachable!("only structs are flattened"),
+    }
+}
+
+fn build() -> OpenApi {
+    let mut document = routes::api().into_openapi().merge_from(routes::operations().into_openapi());
+    document.info = utoipa::openapi::InfoBuilder::new()
+        .title("georisk")
+        .version(ENGINE_VERSION)
+        .description(Some(DESCRIPTION))
+        .build();
+    let components = document.components.get_or_insert_default();
+    let mut parts = vec![(Problem::name().into(), Problem::schema())];
+    Problem::schemas(&mut parts);
+    components.schemas.extend(parts);
+    for &kind in Kind::ALL {
+        let own = kind.schemas();
+        components.schemas.extend(own.components);
+        let [mut request, mut job] = [Settings::schema(), Job::schema()].map(|schema| flattened(&schema, components));
+        for object in [&mut request, &mut job] {
+            object.properties.insert(
+                "kind".into(),
+                ObjectBuilder::new().schema_type(Type::String).enum_values(Some([kind.name()])).into(),
+            );
+            object.properties.insert("input".into(), Ref::from_schema_name(&own.input).into());
+            object.required.push("input".into());
+        }
+        request.additional_properties = Some(Box::new(AdditionalProperties::FreeForm(false)));
+        let example = crate::examples::ALL
+            .iter()
+            .find(|example| example.json.contains(&format!("\"kind\": \"{}\"", kind.name())));
+        request.examples = example.iter().filter_map(|example| serde_json::from_str(example.json).ok()).collect();
+        job.properties.insert(
+            "files".into(),
+            ArrayBuilder::new().items(String::schema()).description(Some("The names of the uploaded files.")).into(),
+        );
+        job.properties.insert("result".into(), Ref::from_schema_name(&own.result).into());
+        components.schemas.extend([
+            (schema_name(kind, "Request"), Schema::Object(request).into()),
+            (schema_name(kind, "Job"), Schema::Object(job).into()),
+        ]);
+    }
+    let composed = components.schemas.iter().filter(|(_, schema)| matches!(schema, RefOr::T(Schema::AllOf(_))));
+    let plain: Vec<_> =
+        composed.map(|(name, schema)| (name.clone(), Schema::Object(flattened(schema, components)).into())).collect();
+    components.schemas.extend(plain);
+    components.add_security_scheme("key", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
+
+    for (path, item) in &mut document.paths.paths {
+        for (is_post, operation) in [(false, &mut item.get), (true, &mut item.post), (false, &mut item.delete)] {
+            let Some(operation) = operation else { continue };
+            let (is_api, has_id) = (path.starts_with("/v1"), path.contains("{id}"));
+            let applies = |status: &str| match status {
+                "404" | "409" => has_id,
+                "413" | "422" => is_post && !has_id,
+                "503" => is_api || path == "/readyz",
+                _ => is_api,
+            };
+            for (status, description) in ERRORS.into_iter().filter(|(status, _)| applies(status)) {
+                let content = Content::new(Some(Ref::from_schema_name(Problem::name())));
+                operation.responses.responses.insert(
+                    status.into(),
+                    ResponseBuilder::new().description(description).content(problem::MEDIA_TYPE, content).into(),
+                );
+            }
+            // The empty requirement stands for a service that has no keys.
+            operation.security =
+                is_api.then(|| vec![SecurityRequirement::new("key", [""; 0]), SecurityRequirement::default()]);
+        }
+    }
+    document
+}

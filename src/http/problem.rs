@@ -1,0 +1,123 @@
+//! Errors as RFC 9457 problem documents.
+
+use std::fmt::Display;
+
+use axum::Json;
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::assessment::Refusal;
+use crate::input::FieldError;
+use crate::jobs::StoreError;
+
+pub const MEDIA_TYPE: &str = "application/problem+json";
+
+/// Every error has this form (RFC 9457).
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Problem {
+    #[schema(example = "about:blank")]
+    r#type: &'static str,
+    #[schema(example = "Unprocessable Entity")]
+    title: &'static str,
+    #[schema(example = 422)]
+    status: u16,
+    detail: String,
+    /// On a 422, every fault that one pass could find.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    errors: Vec<FieldError>,
+}
+
+impl Problem {
+    pub fn new(status: StatusCode, detail: impl Display) -> Self {
+        let title = status.canonical_reason().unwrap_or("Error");
+        Self { r#type: "about:blank", title, status: status.as_u16(), detail: detail.to_string(), errors: Vec::new() }
+    }
+
+    pub fn bad_request(detail: impl Display) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, detail)
+    }
+
+    pub fn busy(detail: impl Display) -> Self {
+        Self::new(StatusCode::TOO_MANY_REQUESTS, detail)
+    }
+
+    /// One fault, at this JSON pointer.
+    pub fn invalid(pointer: &str, detail: impl Display) -> Self {
+        Refusal::Invalid(vec![FieldError { pointer: pointer.into(), detail: detail.to_string() }]).into()
+    }
+
+    /// The cause goes to the log, not to the client.
+    pub fn internal(cause: impl Display) -> Self {
+        tracing::error!(cause = ?cause.to_string(), "internal error");
+        Self::new(
+            StatusCode::INTERNAL_SERVER_ERROR,
+            "the service met a fault of its own; its log has the cause, under this response's x-request-id",
+        )
+    }
+}
+
+impl From<Refusal> for Problem {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Malformed(cause) => Self::bad_request(cause),
+            Refusal::Invalid(errors) => {
+                let first =
+                    errors.first().map(|error| format!("{} {}", error.pointer, error.detail)).unwrap_or_default();
+                let more = if errors.len() > 1 {
+                    format!(" (and {} more in `errors`)", errors.len() - 1)
+                } else {
+                    String::new()
+                };
+                Self { errors, ..Self::new(StatusCode::UNPROCESSABLE_ENTITY, first.trim_start().to_owned() + &more) }
+            }
+        }
+    }
+}
+
+impl From<StoreError> for Problem {
+    fn from(error: StoreError) -> Self {
+        if let StoreError::Corrupt(_) = error {
+            return Self::internal(error);
+        }
+        tracing::warn!(error = ?error.to_string(), "the database failed a request");
+        Self::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the database is unavailable or full; try again, with an Idempotency-Key if this was a submission",
+        )
+    }
+}
+
+impl IntoResponse for Problem {
+    fn into_response(self) -> Response {
+        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        let mut response = (status, [(header::CONTENT_TYPE, MEDIA_TYPE)], Json(self)).into_response();
+        let advice = match status {
+            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => Some((header::RETRY_AFTER, "2")),
+            StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, "Bearer")),
+            _ => None,
+        };
+        response.headers_mut().extend(advice.map(|(name, value)| (name, HeaderValue::from_static(value))));
+        response
+    }
+}
+
+/// Rewrites the errors that the framework and its layers make.
+pub async fn for_every_error(response: Response) -> Response {
+    let status = response.status();
+    if status.as_u16() < 400 || response.headers().get(header::CONTENT_TYPE).is_some_and(|media| media == MEDIA_TYPE) {
+        return response;
+    }
+    let text = axum::body::to_bytes(response.into_body(), 1024).await.unwrap_or_default();
+    let detail = match status {
+        _ if !text.is_empty() => String::from_utf8_lossy(&text),
+        StatusCode::METHOD_NOT_ALLOWED => {
+            "this route does not take that method; the Allow header lists those it does".into()
+        }
+        StatusCode::SERVICE_UNAVAILABLE => "the request took too long".into(),
+        _ => status.canonical_reason().unwrap_or_default().into(),
+    };
+    Problem::new(status, detail).into_response()
+}

@@ -1,0 +1,92 @@
+//! Query parameters. An unknown or malformed one is an error: a misspelt filter must not return everything.
+
+use super::Problem;
+use crate::input::unknown_name;
+
+const MOST_LABELS: usize = 8;
+pub const DEFAULT_PAGE: usize = 100;
+pub const LARGEST_PAGE: usize = 1000;
+
+pub struct Query(Vec<(String, String)>);
+
+impl Query {
+    /// The names allowed are those that `Documented` declares.
+    pub fn parse<Documented: utoipa::IntoParams>(raw: Option<String>) -> Result<Self, Problem> {
+        let pairs: Vec<(String, String)> =
+            url::form_urlencoded::parse(raw.unwrap_or_default().as_bytes()).into_owned().collect();
+        let known = Documented::into_params(|| None);
+        for (index, (name, value)) in pairs.iter().enumerate() {
+            if known.iter().all(|parameter| parameter.name != *name) {
+                return Err(Problem::bad_request(unknown_name(
+                    "query parameter",
+                    name,
+                    known.iter().map(|parameter| &*parameter.name),
+                )));
+            }
+            let most = if name == "label" { MOST_LABELS } else { 1 };
+            if pairs[..index].iter().filter(|(earlier, _)| earlier == name).count() >= most {
+                return Err(Problem::bad_request(
+                    format!("`{name}` may be given at most {most} times").replace("1 times", "once"),
+                ));
+            }
+            if value.contains(char::is_control) {
+                return Err(Problem::bad_request(format!("`{name}` must not hold control characters")));
+            }
+        }
+        Ok(Self(pairs))
+    }
+
+    pub fn text(&self, name: &str) -> Option<String> {
+        self.0.iter().find(|(own, _)| own == name).map(|(_, value)| value.clone())
+    }
+
+    pub fn read<T>(&self, name: &str, wanted: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>, Problem> {
+        self.text(name)
+            .map(|value| {
+                parse(&value).ok_or_else(|| Problem::bad_request(format!("`{name}` must be {wanted}, not {value:?}")))
+            })
+            .transpose()
+    }
+
+    pub fn choice<T: Copy>(
+        &self,
+        name: &str,
+        choices: &[T],
+        name_of: fn(T) -> &'static str,
+    ) -> Result<Option<T>, Problem> {
+        let names: Vec<&str> = choices.iter().copied().map(name_of).collect();
+        self.read(name, &format!("one of {}", names.join(", ")), |value| {
+            choices.iter().copied().find(|choice| name_of(*choice) == value)
+        })
+    }
+
+    pub fn limit(&self) -> Result<Option<usize>, Problem> {
+        self.read("limit", &format!("from 1 to {LARGEST_PAGE}"), |value| {
+            value.parse().ok().filter(|limit| (1..=LARGEST_PAGE).contains(limit))
+        })
+    }
+
+    pub fn cursor(&self) -> Result<Option<i64>, Problem> {
+        self.read("cursor", "the `next_cursor` of the page before", |value| value.parse().ok())
+    }
+
+    /// Each as `key=value`; `key:value` is taken too.
+    pub fn labels(&self) -> Result<Vec<String>, Problem> {
+        let label = |(_, text): &(String, String)| {
+            let (key, value) = text
+                .split_once(['=', ':'])
+                .ok_or_else(|| Problem::bad_request(format!("`label` must be key=value, not {text:?}")))?;
+            Ok(format!("{key}={value}"))
+        };
+        self.0.iter().filter(|(name, _)| name == "label").map(label).collect()
+    }
+
+    /// The same query, for the page at `cursor`.
+    pub fn with_cursor(&self, cursor: i64) -> String {
+        let others = self.0.iter().filter(|(name, _)| name != "cursor");
+        url::form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(others)
+            .append_pair("cursor", &cursor.to_string())
+            .finish()
+    }
+}

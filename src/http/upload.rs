@@ -1,0 +1,131 @@
+//! Reads a submission's body, plain or multipart, within limits of size, time and memory.
+
+use std::time::Duration;
+
+use axum::body::{Body, Bytes};
+use axum::http::{HeaderMap, StatusCode, header};
+use futures_util::StreamExt;
+use tokio::sync::OwnedSemaphorePermit;
+
+use super::{App, Problem};
+use crate::assessment::Assessment;
+use crate::input::Files;
+use crate::jobs::store::submission::Submission;
+
+pub const PATIENCE: Duration = Duration::from_secs(120);
+const LONGEST_SILENCE: Duration = Duration::from_secs(15);
+const MOST_FILES: usize = 500;
+const LONGEST_FILE_NAME: usize = 255;
+const LARGE_BODY: usize = 256 << 10;
+
+/// A checked submission, and the share of the memory budget that it holds.
+pub async fn receive(
+    app: &App,
+    headers: &HeaderMap,
+    body: Body,
+) -> Result<(Submission, OwnedSemaphorePermit), Problem> {
+    let text = |name| headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    if !["", "identity"].contains(&text(header::CONTENT_ENCODING)) {
+        return Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "send the body without a Content-Encoding"));
+    }
+    let too_slow = |_| {
+        Problem::new(StatusCode::REQUEST_TIMEOUT, format!("the body did not arrive within {} s", PATIENCE.as_secs()))
+    };
+    let declared = text(header::CONTENT_LENGTH).parse().unwrap_or(0);
+    let (bytes, memory) =
+        tokio::time::timeout(PATIENCE, read(app, body, declared, headers.contains_key(header::EXPECT)))
+            .await
+            .map_err(too_slow)??;
+
+    let turn =
+        app.checking[usize::from(bytes.len() > LARGE_BODY)].clone().acquire_owned().await.map_err(Problem::internal)?;
+    // Any other media type is read as JSON, since `curl -d` calls its body a form.
+    let media_type = text(header::CONTENT_TYPE);
+    let (request, files) = if media_type.to_ascii_lowercase().starts_with("multipart/") {
+        split(media_type, bytes).await?
+    } else {
+        (bytes, Files::default())
+    };
+    let limits = app.options.limits;
+    let check = move || {
+        let checked = Assessment::within(limits, &request, &files).map(|assessment| Submission::new(assessment, files));
+        drop(turn);
+        checked.map(|submission| (submission, memory))
+    };
+    Ok(tokio::task::spawn_blocking(check).await.map_err(Problem::internal)??)
+}
+
+async fn read(
+    app: &App,
+    body: Body,
+    declared: u64,
+    awaits_consent: bool,
+) -> Result<(Bytes, OwnedSemaphorePermit), Problem> {
+    let (mut chunks, mut bytes, most) = (body.into_data_stream(), Vec::new(), app.options.most_body_bytes);
+    let reserve = |kibibytes: usize| {
+        let no_room = |_| Problem::busy("too many large requests are being read at once; try again");
+        app.body_memory.clone().try_acquire_many_owned(kibibytes as u32).map_err(no_room)
+    };
+    let (mut memory, mut length) = (reserve(0)?, declared);
+    while length <= most as u64 {
+        let silent = |_| {
+            Problem::new(
+                StatusCode::REQUEST_TIMEOUT,
+                format!("the body stopped arriving for {} s", LONGEST_SILENCE.as_secs()),
+            )
+        };
+        let Some(chunk) = tokio::time::timeout(LONGEST_SILENCE, chunks.next()).await.map_err(silent)? else {
+            return Ok((bytes.into(), memory));
+        };
+        bytes.extend_from_slice(
+            &chunk.map_err(|error| Problem::bad_request(format!("the body could not be read: {error}")))?,
+        );
+        memory.merge(reserve(bytes.len() / 1024 - memory.num_permits())?);
+        length = bytes.len() as u64;
+    }
+    // Many clients read no answer until they have sent everything, so the rest is taken and thrown away.
+    if !(awaits_consent && bytes.is_empty()) {
+        tokio::spawn(tokio::time::timeout(Duration::from_secs(5), async move {
+            while let Some(Ok(_)) = chunks.next().await {}
+        }));
+    }
+    Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("the body is larger than the limit of {most} bytes")))
+}
+
+/// The part named `request`, and the others by their file names.
+async fn split(media_type: &str, bytes: Bytes) -> Result<(Bytes, Files), Problem> {
+    let malformed = |error: multer::Error| Problem::bad_request(format!("the multipart body is malformed: {error}"));
+    let boundary = multer::parse_boundary(media_type).map_err(malformed)?;
+    let mut parts = multer::Multipart::new(futures_util::stream::iter([Ok::<_, multer::Error>(bytes)]), boundary);
+    let (mut request, mut files) = (None, Files::default());
+    while let Some(part) = parts.next_field().await.map_err(malformed)? {
+        if part.name() == Some("request") {
+            if request.replace(part.bytes().await.map_err(malformed)?).is_some() {
+                return Err(Problem::bad_request("the multipart body has two parts named `request`"));
+            }
+            continue;
+        }
+        let name = part.file_name().or(part.name()).unwrap_or_default().to_owned();
+        let content = part.bytes().await.map_err(malformed)?;
+        let objection = match () {
+            // A form's file field with nothing chosen.
+            () if name.is_empty() && content.is_empty() => continue,
+            () if name.is_empty() || name.len() > LONGEST_FILE_NAME || name.contains(char::is_control) => {
+                format!("a file's name must be one line of 1 to {LONGEST_FILE_NAME} bytes")
+            }
+            () if files.attached().iter().any(|(known, _)| *known == name) => format!("two files are named {name:?}"),
+            () if files.attached().len() == MOST_FILES => format!("a request may have at most {MOST_FILES} files"),
+            () => {
+                files.attach(name, content);
+                continue;
+            }
+        };
+        return Err(Problem::bad_request(objection));
+    }
+    Ok((
+        request.ok_or_else(|| {
+            Problem::bad_request("the multipart body needs a part named `request`, which holds the job's JSON")
+        })?,
+        files,
+    ))
+}

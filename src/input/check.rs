@@ -1,0 +1,204 @@
+//! Collects every fault in a request, each with a pointer to its field.
+
+use std::collections::HashSet;
+use std::fmt::{self, Display};
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{Code, Files, Limits, Warning};
+
+const MOST_ERRORS: usize = 100;
+const MOST_WARNINGS: usize = 50;
+const LONGEST_MESSAGE: usize = 600;
+const LONGEST_NAME: usize = 200;
+
+/// One fault in a request.
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
+pub struct FieldError {
+    /// The JSON pointer (RFC 6901) of the field at fault.
+    #[schema(example = "/input/variables/dip/std")]
+    pub pointer: String,
+    /// What is wrong with it.
+    #[schema(example = "must not be negative, but is -4")]
+    pub detail: String,
+}
+
+/// A JSON pointer (RFC 6901).
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Pointer(String);
+
+impl Pointer {
+    pub fn join(&self, step: impl Display) -> Self {
+        Self(format!("{}/{}", self.0, step.to_string().replace('~', "~0").replace('/', "~1")))
+    }
+
+    fn holds(&self, other: &Self) -> bool {
+        other.0.strip_prefix(&self.0).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+    }
+}
+
+impl Display for Pointer {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// Checks return `None` after recording why, so that the caller can go on to the next field.
+pub struct Check<'f> {
+    pub files: &'f Files,
+    pub limits: Limits,
+    errors: Vec<FieldError>,
+    /// Fields that could not be read and hold a stand-in; what follows from that is no fault of the user's.
+    unreadable: Vec<Pointer>,
+    pub warnings: Vec<Warning>,
+}
+
+fn shortened(text: impl Display) -> String {
+    let mut text = text.to_string();
+    if text.len() > LONGEST_MESSAGE {
+        let (head, tail) =
+            (text.floor_char_boundary(LONGEST_MESSAGE / 2), text.ceil_char_boundary(text.len() - LONGEST_MESSAGE / 2));
+        text.replace_range(head..tail, "…");
+    }
+    text
+}
+
+impl<'f> Check<'f> {
+    pub fn new(files: &'f Files, limits: Limits) -> Self {
+        Self { files, limits, errors: Vec::new(), unreadable: Vec::new(), warnings: Vec::new() }
+    }
+
+    pub fn error(&mut self, at: &Pointer, detail: impl Display) {
+        if self.is_full() || self.holds_stand_in(at) {
+            return;
+        }
+        let error = FieldError { pointer: shortened(at), detail: shortened(detail) };
+        if !self.errors.contains(&error) {
+            self.errors.push(error);
+        }
+    }
+
+    pub fn refuse<T>(&mut self, at: &Pointer, detail: impl Display) -> Option<T> {
+        self.error(at, detail);
+        None
+    }
+
+    pub fn require(&mut self, holds: bool, at: &Pointer, detail: impl Display) -> Option<()> {
+        if holds { Some(()) } else { self.refuse(at, detail) }
+    }
+
+    /// Records each objection at `at`; succeeds if there are none.
+    pub fn object(&mut self, objections: Vec<String>, at: &Pointer) -> Option<()> {
+        objections.iter().for_each(|objection| self.error(at, objection));
+        objections.is_empty().then_some(())
+    }
+
+    /// Whether the field itself is a stand-in.
+    pub fn holds_stand_in(&self, at: &Pointer) -> bool {
+        self.unreadable.iter().any(|unreadable| unreadable.holds(at))
+    }
+
+    /// Whether the field, or something in it, holds a stand-in, so that checks across fields would mislead.
+    pub fn is_unreadable(&self, at: &Pointer) -> bool {
+        self.unreadable.iter().any(|unreadable| unreadable.holds(at) || at.holds(unreadable))
+    }
+
+    pub(super) fn unreadable(&mut self, at: Pointer, detail: impl Display) {
+        if !self.is_full() {
+            self.error(&at, detail);
+            self.unreadable.push(at);
+        }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.errors.len() >= MOST_ERRORS
+    }
+
+    pub fn warn(&mut self, code: Code, message: impl Display) {
+        let warning = code.saying(shortened(message));
+        if self.warnings.iter().filter(|known| known.code == code).count() < MOST_WARNINGS
+            && !self.warnings.contains(&warning)
+        {
+            self.warnings.push(warning);
+        }
+    }
+
+    pub fn count(&mut self, found: usize, allowed: std::ops::RangeInclusive<usize>, at: &Pointer) -> Option<()> {
+        let (least, most) = (*allowed.start(), *allowed.end());
+        match found {
+            0 if least > 0 => self.refuse(at, "must not be empty"),
+            _ if found < least => self.refuse(at, format_args!("needs at least {least} entries, but has {found}")),
+            _ => self.require(found <= most, at, format_args!("may have at most {most} entries, but has {found}")),
+        }
+    }
+
+    /// Checks each item of the list at `at`, whatever becomes of the others.
+    pub fn each<Item, Checked>(
+        &mut self,
+        items: &[Item],
+        most: usize,
+        at: Pointer,
+        mut one: impl FnMut(&Item, &Pointer, &mut Self) -> Option<Checked>,
+    ) -> Option<Vec<Checked>> {
+        self.count(items.len(), 0..=most, &at)?;
+        all(items.iter().enumerate().map(|(index, item)| one(item, &at.join(index), self)))
+    }
+
+    /// A name must be one short line, since it is shown in tables and terminals.
+    pub fn name(&mut self, name: &str, at: &Pointer) {
+        if name.trim().is_empty() {
+            self.error(at, "must not be blank");
+        } else if name.chars().count() > LONGEST_NAME {
+            self.error(at, format_args!("may have at most {LONGEST_NAME} characters"));
+        } else if name.chars().any(char::is_control) {
+            self.error(at, "must not hold control characters, such as line breaks");
+        }
+    }
+
+    /// The `name` of each item in the list at `at`; no two may be the same.
+    pub fn names<'n>(&mut self, names: impl Iterator<Item = &'n String>, at: &Pointer) {
+        let mut seen = HashSet::new();
+        for (index, name) in names.enumerate() {
+            let at = at.join(index).join("name");
+            self.name(name, &at);
+            self.require(seen.insert(name), &at, format_args!("{name:?} is the name of an earlier item too"));
+        }
+    }
+
+    pub fn finish<T>(self, checked: Option<T>) -> Result<(T, Vec<Warning>), Vec<FieldError>> {
+        match checked {
+            Some(checked) if self.errors.is_empty() => Ok((checked, self.warnings)),
+            _ => Err(self.errors),
+        }
+    }
+}
+
+/// Collects checked items without stopping at the first that fails, so that all are reported.
+pub fn all<T>(items: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
+    items.collect::<Vec<_>>().into_iter().collect()
+}
+
+/// The known name that `name` is most likely a slip for.
+pub(super) fn nearest<'k>(name: &str, known: impl Iterator<Item = &'k str>) -> Option<(&'k str, usize)> {
+    let name: String = name.chars().take(64).flat_map(char::to_lowercase).collect();
+    let distance = |known: &str| {
+        let known: String = known.chars().take(64).flat_map(char::to_lowercase).collect();
+        let is_part = name.len().min(known.len()) > 2 && (known.contains(&name) || name.contains(&known));
+        let edits = strsim::damerau_levenshtein(&name, &known);
+        if is_part { edits.min(3) } else { edits }
+    };
+    known.map(|known| (known, distance(known))).min_by_key(|(_, distance)| *distance)
+}
+
+/// The message for a `what` that is not one of the `known`.
+pub fn unknown_name<'k>(what: &str, name: &str, known: impl Iterator<Item = &'k str> + Clone) -> String {
+    match nearest(name, known.clone()) {
+        Some((near, distance)) if distance <= 3.max(name.len() / 2) || known.clone().count() > 12 => {
+            format!("unknown {what} {name:?}; did you mean {near:?}?")
+        }
+        Some(_) => format!("unknown {what} {name:?}; the choices are {}", known.collect::<Vec<_>>().join(", ")),
+        None => format!("unknown {what} {name:?}; there are none here"),
+    }
+}

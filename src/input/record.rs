@@ -1,0 +1,182 @@
+//! Earthquake records: PEER's AT2 files with either header, two columns of text, or inline values.
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::table::{self, DecimalMark, Field, Layout, TableSource, number};
+use super::{Check, Code, Dimension, Measure, Pointer, significant, text};
+
+const MOST_POINTS: usize = 1_000_000;
+const FEWEST_POINTS: usize = 3;
+/// The strongest shaking ever recorded is about 4 g.
+const LARGEST_PGA: f64 = 5.0;
+const TIME_STEP: Measure = Measure::of(Dimension::Seconds).from(1e-6).to(1.0).usually(1e-4, 0.05);
+
+/// An acceleration time series in g: either a `file`, or `time_step` and `accelerations`.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RecordSource {
+    /// A PEER AT2 file, or two columns of time (s) and acceleration (g).
+    file: Option<String>,
+    /// Seconds between the accelerations.
+    time_step: Option<f64>,
+    /// In g.
+    accelerations: Option<Vec<f64>>,
+}
+
+pub struct Record {
+    pub time_step: f64,
+    pub accelerations: Vec<f64>,
+    /// The largest absolute acceleration, in g.
+    pub pga: f64,
+}
+
+impl RecordSource {
+    pub fn file_alone(&self) -> Option<&str> {
+        self.file.as_deref().filter(|_| self.time_step.is_none() && self.accelerations.is_none())
+    }
+
+    pub fn read(&self, at: &Pointer, check: &mut Check) -> Option<Record> {
+        let (name, (time_step, accelerations)) = match (&self.file, self.time_step, &self.accelerations) {
+            _ if check.is_unreadable(at) => return None,
+            (Some(name), None, None) => (name.as_str(), read_file(name, at, check)?),
+            (None, Some(time_step), Some(accelerations)) => ("the record", (time_step, accelerations.clone())),
+            _ => return check.refuse(at, "give either `file`, or both `time_step` and `accelerations`"),
+        };
+        let count = accelerations.len();
+        check.require(
+            (FEWEST_POINTS..=MOST_POINTS).contains(&count),
+            at,
+            format_args!("{name} has {count} points, but needs {FEWEST_POINTS} to {MOST_POINTS}"),
+        )?;
+        if let Some(objection) = TIME_STEP.objection(time_step) {
+            return check.refuse(at, format_args!("{name}: the time step {objection}"));
+        }
+        TIME_STEP
+            .doubt(time_step)
+            .into_iter()
+            .for_each(|doubt| check.warn(Code::SuspectUnit, format_args!("{name}: the time step {doubt}")));
+        let pga = accelerations.iter().fold(0.0, |most: f64, a| most.max(a.abs()));
+        let peak = significant(pga, 4);
+        check.require(pga > 1e-9, at, format_args!("{name} holds no shaking: its peak is {peak}"))?;
+        check.require(
+            pga <= LARGEST_PGA,
+            at,
+            format_args!("{name} peaks at {peak}, so it is not in g; it may be in m/s² or cm/s²"),
+        )?;
+        if pga > 2.5 {
+            check.warn(
+                Code::SuspectUnit,
+                format_args!("{name} peaks at {peak} g, which is rare: check that it is not in m/s²"),
+            );
+        }
+        Some(Record { time_step, accelerations, pga })
+    }
+}
+
+fn read_file(name: &str, at: &Pointer, check: &mut Check) -> Option<(f64, Vec<f64>)> {
+    let files = check.files;
+    let bytes = files.open(name).map_err(|cause| check.error(&at.join("file"), cause)).ok()?;
+    let text = text::decode(&bytes).map_err(|cause| check.error(at, format_args!("{name} {cause}"))).ok()?;
+    let text = text::with_plain_line_ends(text);
+    let is_count_line =
+        |line: &str| ["NPTS", "DT"].iter().all(|word| line.to_uppercase().contains(word)) && !line.starts_with('#');
+    match text.lines().take(20).position(is_count_line) {
+        Some(line) => read_peer(&text, line).map_err(|cause| check.error(at, format_args!("{name}: {cause}"))).ok(),
+        None => read_columns(name, at, check),
+    }
+}
+
+/// `count_line` is "4096 0.0100 NPTS, DT" or "NPTS= 4096, DT= .0100 SEC".
+fn read_peer(text: &str, count_line: usize) -> Result<(f64, Vec<f64>), String> {
+    let title = text.lines().take(count_line).collect::<Vec<_>>().join(" ").to_uppercase();
+    if let Some(other) = ["VELOCITY", "DISPLACEMENT"].into_iter().find(|word| title.contains(&format!("{word} TIME"))) {
+        return Err(format!("it is a {} record; the acceleration is in the .AT2 file", other.to_lowercase()));
+    }
+    let unit = title
+        .split_once("UNITS OF")
+        .and_then(|(_, rest)| rest.split_whitespace().next())
+        .map_or("g", |unit| unit.trim_end_matches([',', '.']));
+    let factor = Dimension::Acceleration.factor(unit)?;
+    let value =
+        |word: &str| number::parse(word, DecimalMark::Point).filter(|(_, grouped)| !grouped).map(|(value, _)| value);
+    let header = text.lines().nth(count_line).unwrap_or_default();
+    let numbers: Vec<f64> =
+        header.split([' ', '\t', ',', '=']).filter_map(|word| value(number::split_unit(word).0)).collect();
+    let [count, time_step, ..] = numbers[..] else {
+        return Err(format!("line {} should give NPTS and DT, but is {header:?}", count_line + 1));
+    };
+    let mut accelerations = Vec::new();
+    for (index, line) in text.lines().enumerate().skip(count_line + 1) {
+        for word in line.split_whitespace().flat_map(split_touching) {
+            accelerations
+                .push(factor * value(word).ok_or_else(|| format!("line {}: {word:?} is not a number", index + 1))?);
+        }
+    }
+    // Some files fill their last line with zeros.
+    while accelerations.len() as f64 > count && accelerations.last() == Some(&0.0) {
+        accelerations.pop();
+    }
+    // A cut inside the last number would leave 0.49 where 0.49E-04 stood.
+    let mut last_words = text.split_whitespace().rev().map(|word| {
+        word.contains(['E', 'e', 'D']) && word.rsplit(['E', 'e', 'D']).next().is_some_and(|power| power.len() > 2)
+    });
+    let ends_abruptly =
+        !text.ends_with(char::is_whitespace) && (last_words.next(), last_words.next()) == (Some(false), Some(true));
+    match accelerations.len() as f64 {
+        found if found < count => {
+            Err(format!("it is truncated: the header promises {count} points, but there are {found}"))
+        }
+        found if found > count => Err(format!("the header promises {count} points, but there are {found}")),
+        _ if ends_abruptly => Err("it is truncated inside its last number".into()),
+        _ => Ok((time_step, accelerations)),
+    }
+}
+
+/// Fixed-width columns leave no space before a minus sign: ".12E-02-.34E-02".
+fn split_touching(word: &str) -> impl Iterator<Item = &str> {
+    let mut rest = word;
+    std::iter::from_fn(move || {
+        let end = rest
+            .as_bytes()
+            .windows(2)
+            .position(|pair| pair[1] == b'-' && pair[0].is_ascii_digit())
+            .map_or(rest.len(), |at| at + 1);
+        let (first, after) = rest.split_at(end);
+        rest = after;
+        Some(first).filter(|first| !first.is_empty())
+    })
+}
+
+fn read_columns(name: &str, at: &Pointer, check: &mut Check) -> Option<(f64, Vec<f64>)> {
+    const FIELDS: [Field; 2] = [
+        Field::number("time", Measure::of(Dimension::Seconds)).required(),
+        Field::number("acceleration", Measure::of(Dimension::Acceleration)).required(),
+    ];
+    let layout = Layout { fields: &FIELDS, headerless: &[], most_rows: MOST_POINTS };
+    let table = TableSource::File(table::TableFile::in_order(name, &FIELDS)).read(&layout, at, check)?;
+    check.require(
+        table.width() == 2,
+        at,
+        format_args!(
+            "{name} has {} columns, but a record has two, time and acceleration, or a PEER header",
+            table.width()
+        ),
+    )?;
+    let times = table.numbers("time");
+    let mut steps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let [typical] = crate::probability::summary::percentiles(&mut steps, [0.5]);
+    // Printed times are rounded, so steps may differ a little.
+    if let Some(row) =
+        (1..times.len()).find(|&row| (times[row] - times[row - 1] - typical).abs() > 0.05 * typical.abs())
+    {
+        let (step, usual) = (significant(times[row] - times[row - 1], 4), significant(typical, 4));
+        return table.refuse(
+            row,
+            "time",
+            format_args!("the time steps are uneven: this one is {step} s, and most are {usual} s"),
+            check,
+        );
+    }
+    Some(((times[times.len() - 1] - times[0]) / (times.len() - 1) as f64, table.numbers("acceleration").to_vec()))
+}

@@ -1,0 +1,83 @@
+//! Tables written as an array of row objects.
+
+use std::collections::HashMap;
+
+use super::header::{Header, Unit};
+use super::{Cell, Layout, Table, TableRow};
+use crate::input::{Check, Code, Measure, Pointer};
+
+const MOST_KEYS: usize = 1000;
+
+pub fn read(rows: &[TableRow], layout: &Layout, table: &mut Table, check: &mut Check) -> Option<()> {
+    check.count(rows.len(), 1..=layout.most_rows, &table.at)?;
+    // Each key's field and unit factor, worked out the first time that the key is seen.
+    let mut meanings: HashMap<&str, Option<(usize, f64)>> = HashMap::new();
+    let (at, mut is_sound) = (table.at.clone(), true);
+    table.rows = rows.len();
+    for (row, TableRow(cells)) in rows.iter().enumerate() {
+        let mut seen = vec![false; layout.fields.len()];
+        for (key, cell) in &cells.0 {
+            let here = || at.join(row).join(key);
+            check.require(
+                meanings.len() <= MOST_KEYS && !check.is_full(),
+                &at,
+                format_args!("may have at most {MOST_KEYS} different column names"),
+            )?;
+            let meaning = *meanings.entry(key).or_insert_with(|| meaning(key, layout, &here(), check));
+            let (Some((index, factor)), Some(cell)) = (meaning, cell) else { continue };
+            let (field, column) = (&layout.fields[index], &mut table.columns[index]);
+            if std::mem::replace(&mut seen[index], true) {
+                check.error(&here(), format_args!("gives {} a second time in this row", field.name));
+                is_sound = false;
+            }
+            column.label.get_or_insert_with(|| key.clone());
+            let value = match (field.measure, cell) {
+                (None, Cell::Text(_) | Cell::Number(_)) => {
+                    column.texts.resize(rows.len(), String::new());
+                    column.texts[row] = if let Cell::Text(text) = cell {
+                        text.trim().to_owned()
+                    } else {
+                        serde_json::to_string(cell).ok()?.trim_end_matches(".0").to_owned()
+                    };
+                    continue;
+                }
+                (None, Cell::WithUnit(_)) => check.refuse(&here(), "must be a string"),
+                (Some(_), Cell::Number(value)) => Some(value * factor),
+                (Some(measure), cell) => match cell.quantity() {
+                    Some(quantity) => quantity.check(Measure::of(measure.dimension), &here(), check),
+                    None => check.refuse(&here(), "must be a number, not a string"),
+                },
+            };
+            is_sound &= value.is_some();
+            column.numbers.resize(rows.len(), f64::NAN);
+            column.numbers[row] = value.unwrap_or(f64::NAN);
+        }
+        for (field, _) in layout.fields.iter().zip(seen).filter(|(field, seen)| field.is_required && !seen) {
+            check.error(&at.join(row).join(field.name), "is required");
+            is_sound = false;
+        }
+    }
+    is_sound.then_some(())
+}
+
+fn meaning(key: &str, layout: &Layout, at: &Pointer, check: &mut Check) -> Option<(usize, f64)> {
+    let header = Header::new(key);
+    let Some((_, index)) =
+        layout.fields.iter().enumerate().filter_map(|(index, field)| Some((header.rank(field)?, index))).min()
+    else {
+        let near = header.near_miss(layout.fields.iter().map(|field| field.name))?;
+        return check.refuse(at, format_args!("unknown field {key:?}; did you mean {near:?}?"));
+    };
+    match header.unit(&layout.fields[index]) {
+        Unit::Factor(factor) => return Some((index, factor)),
+        Unit::Wrong(cause) if layout.fields[index].measure.is_some() => check.error(at, cause),
+        Unit::Unknown(remark) if layout.fields[index].measure.is_some() => {
+            check.warn(
+                Code::SuspectUnit,
+                format_args!("{at}: {remark:?} is not a known unit, so the default unit is assumed"),
+            );
+        }
+        _ => {}
+    }
+    Some((index, 1.0))
+}

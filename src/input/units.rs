@@ -1,0 +1,151 @@
+//! Units, and the factors that take them to the ones that results use.
+
+use super::unknown_name;
+
+const POUND: f64 = 0.453_592_37;
+const FOOT: f64 = 0.3048;
+const PSI: f64 = 6_894.757_293_168_361;
+const POUND_PER_GALLON: f64 = POUND / 3.785_411_784e-3;
+const STANDARD_GRAVITY: f64 = 9.80665;
+/// Turns a mud weight into a pressure gradient.
+const GRAVITY: f64 = 9.81;
+
+type Units = &'static [(&'static str, f64)];
+
+#[rustfmt::skip]
+const PRESSURE: Units = &[
+    ("MPa", 1e6), ("Pa", 1.0), ("kPa", 1e3), ("GPa", 1e9), ("bar", 1e5), ("psi", PSI), ("ksi", 1e3 * PSI),
+    ("psf", PSI / 144.0), ("ksf", PSI / 0.144), ("N/mm2", 1e6), ("kN/m2", 1e3),
+];
+#[rustfmt::skip]
+const GRADIENT: Units = &[
+    ("MPa/m", 1e6), ("kPa/m", 1e3), ("Pa/m", 1.0), ("MPa/km", 1e3), ("bar/m", 1e5), ("psi/ft", PSI / FOOT),
+    ("sg", 1e3 * GRAVITY), ("ppg", POUND_PER_GALLON * GRAVITY), ("g/cm3", 1e3 * GRAVITY), ("kg/m3", GRAVITY),
+];
+const LENGTH: Units =
+    &[("m", 1.0), ("km", 1e3), ("cm", 0.01), ("mm", 1e-3), ("ft", FOOT), ("in", 0.0254), ("mi", 5280.0 * FOOT)];
+const ANGLE: Units = &[("deg", 1.0), ("rad", 180.0 / std::f64::consts::PI)];
+#[rustfmt::skip]
+const DENSITY: Units = &[
+    ("kg/m3", 1.0), ("g/cm3", 1e3), ("t/m3", 1e3), ("sg", 1e3), ("ppg", POUND_PER_GALLON),
+    ("lb/ft3", POUND / (FOOT * FOOT * FOOT)),
+];
+const VELOCITY: Units = &[("m/s", 1.0), ("km/s", 1e3), ("ft/s", FOOT)];
+const ACCELERATION: Units =
+    &[("g", STANDARD_GRAVITY), ("m/s2", 1.0), ("cm/s2", 0.01), ("ft/s2", FOOT), ("%g", 0.01 * STANDARD_GRAVITY)];
+const RATIO: Units = &[("", 1.0), ("%", 0.01)];
+const TIME: Units = &[("s", 1.0), ("ms", 1e-3)];
+const YEARS: Units = &[("yr", 1.0)];
+
+/// Other spellings, in lower case.
+#[rustfmt::skip]
+const SPELLINGS: &[(&str, &[&str])] = &[
+    ("m", &["metre", "metres", "meter", "meters"]),
+    ("km", &["kilometre", "kilometres", "kilometer", "kilometers"]),
+    ("ft", &["foot", "feet"]), ("in", &["inch", "inches"]), ("mi", &["mile", "miles"]),
+    ("deg", &["°", "º", "degree", "degrees"]), ("rad", &["radian", "radians"]),
+    ("g/cm3", &["g/cc"]), ("sg", &["s.g."]), ("ppg", &["lb/gal"]), ("bar", &["bars", "bara"]), ("psi", &["psia"]),
+    ("g", &["g's"]), ("cm/s2", &["gal", "cm/s/s", "cm/sec/sec", "cm/sec2"]), ("m/s2", &["m/s/s", "m/sec2"]),
+    ("", &["-", "1", "fraction"]), ("%", &["percent", "pct"]),
+    ("s", &["sec", "second", "seconds"]), ("yr", &["y", "year", "years"]),
+];
+
+/// A kind of quantity, with the unit that it has inside the engine and in results.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Dimension {
+    Stress,
+    SoilStrength,
+    Gradient,
+    Metres,
+    Kilometres,
+    Millimetres,
+    Angle,
+    Density,
+    Velocity,
+    Acceleration,
+    Ratio,
+    Percent,
+    Seconds,
+    Years,
+    /// A user's own variable: a unit converts it to the first default unit of that kind.
+    Any,
+}
+
+const DEFAULTS: [Dimension; 10] = {
+    use Dimension::*;
+    [Stress, Density, Gradient, Metres, Angle, Velocity, Acceleration, Ratio, Seconds, Years]
+};
+
+fn canonical(unit: &str) -> String {
+    let unit = unit.to_lowercase().replace([' ', '^'], "").replace('²', "2").replace('³', "3");
+    SPELLINGS.iter().find(|(_, others)| others.contains(&&*unit)).map_or(unit, |(name, _)| (*name).to_owned())
+}
+
+impl Dimension {
+    fn units(self) -> (&'static str, Units) {
+        match self {
+            Self::Stress => ("MPa", PRESSURE),
+            Self::SoilStrength => ("kPa", PRESSURE),
+            Self::Gradient => ("MPa/m", GRADIENT),
+            Self::Metres => ("m", LENGTH),
+            Self::Kilometres => ("km", LENGTH),
+            Self::Millimetres => ("mm", LENGTH),
+            Self::Angle => ("deg", ANGLE),
+            Self::Density => ("kg/m3", DENSITY),
+            Self::Velocity => ("m/s", VELOCITY),
+            Self::Acceleration => ("g", ACCELERATION),
+            Self::Ratio | Self::Any => ("", RATIO),
+            Self::Percent => ("%", RATIO),
+            Self::Seconds => ("s", TIME),
+            Self::Years => ("yr", YEARS),
+        }
+    }
+
+    pub fn unit(self) -> &'static str {
+        self.units().0
+    }
+
+    /// The kind of quantity that `unit` measures.
+    pub fn of(unit: &str) -> Option<Self> {
+        DEFAULTS.into_iter().find(|dimension| dimension.find(unit).is_some())
+    }
+
+    /// The factor from `unit`, in any letter case, to this dimension's own.
+    pub fn find(self, unit: &str) -> Option<f64> {
+        if self == Self::Any {
+            return Self::of(unit)?.find(unit);
+        }
+        let (own, units) = self.units();
+        let size =
+            |wanted: &str| units.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).map(|(_, size)| size);
+        Some(size(&canonical(unit))? / size(own)?)
+    }
+
+    pub fn factor(self, unit: &str) -> Result<f64, String> {
+        let names =
+            |dimension: &Self| dimension.units().1.iter().map(|(name, _)| *name).filter(|name| !name.is_empty());
+        self.find(unit).ok_or_else(|| match self {
+            Self::Any => unknown_name("unit", unit, DEFAULTS.iter().flat_map(names)),
+            _ => {
+                format!("{unit:?} is not a unit of this quantity; use {}", names(&self).collect::<Vec<_>>().join(", "))
+            }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Dimension::*;
+    use crate::testing::assert_close;
+
+    #[test]
+    fn factors_match_nist_sp_811() {
+        assert_close(Stress.find("PSI").unwrap(), 6.894_757e-3, 1e-7);
+        assert_close(SoilStrength.find("psf").unwrap(), 4.788_026e-2, 1e-7);
+        assert_close(Density.find("ppg").unwrap(), 119.8264, 1e-6);
+        assert_close(Density.find("lb/ft³").unwrap(), 16.018_46, 1e-6);
+        assert_close(Kilometres.find("miles").unwrap(), 1.609_344, 1e-12);
+        assert_close(Gradient.find("psi/ft").unwrap(), 6.894_757e-3 / 0.3048, 1e-7);
+        assert_eq!(Stress.find("m"), None);
+    }
+}

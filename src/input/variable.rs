@@ -1,0 +1,346 @@
+//! A quantity that may be uncertain.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Check, Measure, Pointer, by_shape};
+use crate::probability::{Distribution, Truncation};
+
+/// Φ⁻¹(0.9).
+const Z_90: f64 = 1.281_551_565_544_600_4;
+const MOST_VALUES: usize = 1_000_000;
+
+by_shape! {
+    /// A fixed number, a value with its unit, or a distribution.
+    pub enum Variable {
+        "a number" => Fixed(f64),
+        "an object" => Described(Box<VariableSpec>),
+    }
+}
+
+/// Either `value`, or a `distribution` with the parameters that it takes.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"distribution": "normal", "mean": 16.85, "std": 0.95}))]
+pub struct VariableSpec {
+    distribution: Option<DistributionName>,
+    /// A fixed value, in place of a distribution.
+    value: Option<f64>,
+    /// The unit of every parameter that has one. Without it they are in the field's default unit.
+    unit: Option<String>,
+    /// The mean of the variable itself, never of its logarithm; before any truncation.
+    mean: Option<f64>,
+    /// The standard deviation. Zero makes the variable a fixed value.
+    std: Option<f64>,
+    /// The standard deviation over the mean, in place of `std`.
+    cov: Option<f64>,
+    /// The 10th percentile (the low value); with `p90`, in place of `mean` and `std`.
+    p10: Option<f64>,
+    /// The 90th percentile (the high value).
+    p90: Option<f64>,
+    /// The lower bound; it truncates a normal or lognormal.
+    min: Option<f64>,
+    /// The upper bound; it truncates a normal or lognormal.
+    max: Option<f64>,
+    /// The peak of a triangular distribution.
+    mode: Option<f64>,
+    /// The lower bound of a lognormal or Weibull; 0 by default.
+    shift: Option<f64>,
+    /// Weibull's scale.
+    scale: Option<f64>,
+    /// Weibull's shape.
+    shape: Option<f64>,
+    /// The equally likely values of an empirical distribution.
+    values: Option<Vec<f64>>,
+}
+
+/// `gumbel` is that of maxima.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum DistributionName {
+    Normal,
+    Lognormal,
+    Uniform,
+    Triangular,
+    Gumbel,
+    Gamma,
+    Exponential,
+    Weibull,
+    Beta,
+    Empirical,
+}
+
+impl Variable {
+    /// The distribution in the measure's own unit. Its mean must be in the measure's range; its tails need not.
+    pub fn check(&self, measure: Measure, at: &Pointer, check: &mut Check) -> Option<Distribution> {
+        let distribution = match self {
+            Self::Fixed(value) => Distribution::Fixed(*value),
+            Self::Described(_) if check.is_unreadable(at) => return None,
+            Self::Described(spec) => {
+                let factor = measure.factor(spec.unit.as_deref(), at, check);
+                let distribution = Parameters { spec, factor: factor.unwrap_or(1.0), at, check }.distribution();
+                factor.and(distribution)?
+            }
+        };
+        let (mean, std) = distribution.moments();
+        check.require(
+            mean.is_finite() && std.is_finite(),
+            at,
+            "is too widely spread for its mean and variance to be computed",
+        )?;
+        if let Some(objection) = Measure::of(measure.dimension).objection(std) {
+            return check.refuse(at, format_args!("its standard deviation {objection}"));
+        }
+        if let Some(objection) = measure.objection(mean).filter(|_| distribution.fixed().is_none()) {
+            return check.refuse(at, format_args!("its mean {objection}"));
+        }
+        measure.check(mean, at, check).map(|_| distribution)
+    }
+}
+
+struct Parameters<'a, 'f> {
+    spec: &'a VariableSpec,
+    factor: f64,
+    at: &'a Pointer,
+    check: &'a mut Check<'f>,
+}
+
+impl Parameters<'_, '_> {
+    fn distribution(&mut self) -> Option<Distribution> {
+        use DistributionName::*;
+        let spec = self.spec;
+        let Some(name) = spec.distribution else {
+            self.check.require(spec.value.is_some(), self.at, "needs a `distribution`, or a fixed `value`")?;
+            return self.only(&["value"]).and(self.needed("value", spec.value)).map(Distribution::Fixed);
+        };
+        let extras = self.only(match name {
+            Normal => &["mean", "std", "cov", "p10", "p90", "min", "max"],
+            Lognormal => &["mean", "std", "cov", "p10", "p90", "min", "max", "shift"],
+            Uniform => &["min", "max"],
+            Triangular => &["min", "mode", "max"],
+            Gumbel | Gamma => &["mean", "std", "cov"],
+            Exponential => &["mean"],
+            Weibull => &["scale", "shape", "shift"],
+            Beta => &["mean", "std", "cov", "min", "max"],
+            Empirical => &["values"],
+        });
+        extras.and(match name {
+            Normal => self.normal(),
+            Lognormal => self.lognormal(),
+            Uniform => self.bounds().map(|[min, max]| {
+                if min == max { Distribution::Fixed(min) } else { Distribution::Uniform { min, max } }
+            }),
+            Triangular => self.triangular(),
+            Gumbel => {
+                self.moments().map(
+                    |(mean, std)| if std == 0.0 { Distribution::Fixed(mean) } else { Distribution::gumbel(mean, std) },
+                )
+            }
+            Gamma => self.gamma(),
+            Exponential => {
+                self.positive("mean", spec.mean).map(|scale| Distribution::Weibull { scale, shape: 1.0, shift: 0.0 })
+            }
+            Weibull => self.weibull(),
+            Beta => self.beta(),
+            Empirical => self.empirical(),
+        })
+    }
+
+    fn only(&mut self, taken: &[&str]) -> Option<()> {
+        let VariableSpec { value, mean, std, cov, p10, p90, min, max, mode, shift, scale, shape, .. } = *self.spec;
+        let names =
+            ["value", "mean", "std", "cov", "p10", "p90", "min", "max", "mode", "shift", "scale", "shape", "values"];
+        let given = [
+            value,
+            mean,
+            std,
+            cov,
+            p10,
+            p90,
+            min,
+            max,
+            mode,
+            shift,
+            scale,
+            shape,
+            self.spec.values.as_ref().map(|_| 0.0),
+        ];
+        let extras = names.into_iter().zip(given).filter(|(name, given)| given.is_some() && !taken.contains(name));
+        let refused = extras.map(|(name, _)| {
+            self.holds(false, name, &format!("does not apply here; this variable takes {}", taken.join(", ")))
+        });
+        super::all(refused).map(drop)
+    }
+
+    fn holds(&mut self, holds: bool, field: &str, detail: &str) -> Option<()> {
+        self.check.require(holds, &self.at.join(field), detail)
+    }
+
+    fn needed(&mut self, field: &str, given: Option<f64>) -> Option<f64> {
+        self.holds(given.is_some(), field, "is required for this distribution")?;
+        given.map(|value| value * self.factor)
+    }
+
+    fn positive(&mut self, field: &str, given: Option<f64>) -> Option<f64> {
+        let value = self.needed(field, given)?;
+        self.holds(value > 0.0, field, "must be above 0").map(|()| value)
+    }
+
+    fn shift(&self) -> f64 {
+        self.spec.shift.unwrap_or(0.0) * self.factor
+    }
+
+    fn moments(&mut self) -> Option<(f64, f64)> {
+        let mean = self.needed("mean", self.spec.mean);
+        let std = match (self.spec.std, self.spec.cov) {
+            (Some(std), None) => self
+                .holds(std >= 0.0, "std", &format!("must not be negative, but is {std:?}"))
+                .map(|()| std * self.factor),
+            (None, Some(cov)) => {
+                self.holds(cov >= 0.0, "cov", &format!("must not be negative, but is {cov:?}"))?;
+                self.holds(mean != Some(0.0) || cov == 0.0, "cov", "gives no spread around a mean of 0; give `std`")?;
+                mean.map(|mean| cov * mean.abs())
+            }
+            (None, None) => {
+                self.check.refuse(&self.at.join("std"), "is required for this distribution, unless `cov` is given")
+            }
+            (Some(_), Some(_)) => self.check.refuse(&self.at.join("cov"), "cannot be given together with `std`"),
+        };
+        mean.zip(std)
+    }
+
+    fn uses_percentiles(&self) -> bool {
+        self.spec.p10.is_some() || self.spec.p90.is_some()
+    }
+
+    fn percentiles(&mut self) -> Option<[f64; 2]> {
+        let spec = self.spec;
+        self.holds(
+            spec.mean.or(spec.std).or(spec.cov).is_none(),
+            "p10",
+            "give either `p10` and `p90`, or `mean` and its spread, not both",
+        )?;
+        let (p10, p90) = self.needed("p10", spec.p10).zip(self.needed("p90", spec.p90))?;
+        self.holds(p10 <= p90, "p90", "must not be below `p10`: here P10 is the low value and P90 the high one")
+            .map(|()| [p10, p90])
+    }
+
+    fn bounds(&mut self) -> Option<[f64; 2]> {
+        let (min, max) = self.needed("min", self.spec.min).zip(self.needed("max", self.spec.max))?;
+        self.holds(min <= max, "max", "must not be below `min`").map(|()| [min, max])
+    }
+
+    /// A parent whose normal score is `score(x)`, cut to `min` and `max`.
+    fn truncated(
+        &mut self,
+        fixed: Option<f64>,
+        score: impl Fn(f64) -> f64,
+        build: impl Fn(Option<Truncation>) -> Distribution,
+    ) -> Option<Distribution> {
+        let min = self.spec.min.map_or(f64::NEG_INFINITY, |min| min * self.factor);
+        let max = self.spec.max.map_or(f64::INFINITY, |max| max * self.factor);
+        self.holds(min < max, "max", "must be above `min`")?;
+        if let Some(value) = fixed {
+            return self
+                .check
+                .require((min..=max).contains(&value), self.at, "has no spread, and lies outside `min` and `max`")
+                .map(|()| Distribution::Fixed(value));
+        }
+        let truncation = self.spec.min.or(self.spec.max).map(|_| Truncation::new(score(min), score(max)));
+        let keeps_some = truncation.is_none_or(|truncation| truncation.mass > 1e-9);
+        self.check
+            .require(keeps_some, self.at, "`min` and `max` keep almost none of the distribution; check their unit")
+            .map(|()| build(truncation))
+    }
+
+    fn normal(&mut self) -> Option<Distribution> {
+        let (mean, std) = if self.uses_percentiles() {
+            self.percentiles().map(|[p10, p90]| (0.5 * (p10 + p90), 0.5 * (p90 - p10) / Z_90))?
+        } else {
+            self.moments()?
+        };
+        self.truncated(
+            (std == 0.0).then_some(mean),
+            |x| (x - mean) / std,
+            |truncation| Distribution::Normal { mean, std, truncation },
+        )
+    }
+
+    fn lognormal(&mut self) -> Option<Distribution> {
+        let shift = self.shift();
+        let above_shift =
+            format!("must be above {shift:?} for a lognormal; it is that of the variable itself, not of its logarithm");
+        let (middle, mu, sigma) = if self.uses_percentiles() {
+            let [p10, p90] = self.percentiles()?;
+            self.holds(p10 > shift, "p10", &above_shift)?;
+            let (low, high) = ((p10 - shift).ln(), (p90 - shift).ln());
+            (p10, 0.5 * (low + high), 0.5 * (high - low) / Z_90)
+        } else {
+            let (mean, std) = self.moments()?;
+            self.holds(mean > shift || (mean == shift && std == 0.0), "mean", &above_shift)?;
+            let (mu, sigma) = Distribution::log_moments(mean - shift, std);
+            (mean, mu, if std == 0.0 { 0.0 } else { sigma })
+        };
+        let score = |x: f64| ((x - shift).max(0.0).ln() - mu) / sigma;
+        self.truncated((sigma == 0.0).then_some(middle), score, |truncation| Distribution::Lognormal {
+            mu,
+            sigma,
+            shift,
+            truncation,
+        })
+    }
+
+    fn triangular(&mut self) -> Option<Distribution> {
+        let ([min, max], mode) = self.bounds().zip(self.needed("mode", self.spec.mode))?;
+        self.holds((min..=max).contains(&mode), "mode", "must lie between `min` and `max`")?;
+        Some(if min == max { Distribution::Fixed(min) } else { Distribution::Triangular { min, mode, max } })
+    }
+
+    fn gamma(&mut self) -> Option<Distribution> {
+        let (mean, std) = self.moments()?;
+        if std == 0.0 {
+            return Some(Distribution::Fixed(mean));
+        }
+        self.holds(mean > 0.0, "mean", "must be above 0 for a gamma distribution")?;
+        self.holds(
+            (1e-3..=5.0).contains(&(std / mean)),
+            "std",
+            "must be between 0.001 and 5 times the mean for a gamma distribution",
+        )?;
+        Some(Distribution::gamma((mean / std).powi(2), std * (std / mean)))
+    }
+
+    fn weibull(&mut self) -> Option<Distribution> {
+        let (scale, shape) = self
+            .positive("scale", self.spec.scale)
+            .zip(self.positive("shape", self.spec.shape).and(self.spec.shape))?;
+        self.holds((0.05..=1e4).contains(&shape), "shape", "must be between 0.05 and 10000")?;
+        Some(Distribution::Weibull { scale, shape, shift: self.shift() })
+    }
+
+    fn beta(&mut self) -> Option<Distribution> {
+        let ((mean, std), [min, max]) = self.moments().zip(self.bounds())?;
+        self.holds((min..=max).contains(&mean), "mean", "must lie between `min` and `max`")?;
+        if std == 0.0 {
+            return Some(Distribution::Fixed(mean));
+        }
+        let widest = (mean - min).sqrt() * (max - mean).sqrt();
+        self.holds(
+            std < widest,
+            "std",
+            &format!("must be below {widest:.4} for a beta distribution with this mean and these bounds"),
+        )?;
+        let [a, b] = [mean - min, max - mean].map(|side| side / (max - min) * ((widest / std).powi(2) - 1.0));
+        let detail = format!(
+            "gives the shapes {a:.3e} and {b:.3e}, but each must be at least 0.04 and the lesser at most 5000; a normal may suit"
+        );
+        self.holds((0.04..=5e3).contains(&a.min(b)) && a.max(b) < 1e7, "std", &detail)
+            .map(|()| Distribution::beta(a, b, min, max))
+    }
+
+    fn empirical(&mut self) -> Option<Distribution> {
+        let values = self.spec.values.as_deref().unwrap_or_default();
+        self.check.count(values.len(), 1..=MOST_VALUES, &self.at.join("values"))?;
+        Some(Distribution::empirical(values.iter().map(|value| value * self.factor).collect()))
+    }
+}

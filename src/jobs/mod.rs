@@ -1,0 +1,17 @@
+//! A job's life: stored, queued, leased to a worker, ended, and announced.
+
+mod job;
+mod signals;
+pub mod store;
+mod upkeep;
+pub mod webhooks;
+mod worker;
+
+pub use job::{Job, JobError, JobProgress, Status, timestamp};
+pub use store::{Store, StoreError};
+pub use upkeep::Upkeep;
+pub use worker::{Worker, WorkerOptions, compute_pool};
+
+pub const ENGINE_VERSION: &str = env!("CARGO_PKG_VERSION");
+/// Owns the jobs made while the service has no keys.
+pub const DEFAULT_PROJECT: &str = "default";

@@ -1,0 +1,142 @@
+//! The database, which is also the queue. Each query is written once, for SQLite and PostgreSQL alike.
+
+pub mod deliveries;
+pub mod keys;
+pub mod queue;
+pub mod records;
+pub mod register;
+mod session;
+pub mod submission;
+
+use std::str::FromStr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
+use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
+
+use self::session::Session;
+use super::signals::Signals;
+
+/// How long a request waits for a connection before it is told that the database is away.
+const PATIENCE: Duration = Duration::from_secs(3);
+
+#[derive(Debug, thiserror::Error)]
+pub enum StoreError {
+    #[error("{0}")]
+    Database(#[from] sqlx::Error),
+    #[error("migration failed: {0}")]
+    Migration(#[from] sqlx::migrate::MigrateError),
+    #[error("the database did not answer in time")]
+    Timeout,
+    #[error("a stored document cannot be read: {0}")]
+    Corrupt(#[from] serde_json::Error),
+    #[error("the database URL must start with postgres://, or with sqlite:// and a file's path")]
+    Url,
+}
+
+#[derive(Clone)]
+pub struct Store {
+    backend: Backend,
+    pub(super) signals: Arc<Signals>,
+}
+
+#[derive(Clone)]
+enum Backend {
+    /// SQLite has one writer at a time. Queueing for one connection is fair, and its busy handler is not.
+    Sqlite {
+        readers: SqlitePool,
+        writer: SqlitePool,
+    },
+    Postgres(PgPool),
+}
+
+impl Store {
+    /// Opens the database, creates it if it is SQLite, and brings its schema up to date.
+    pub async fn open(url: &str, connections: u32) -> Result<Self, StoreError> {
+        if url.starts_with("postgres://") || url.starts_with("postgresql://") {
+            return Self::open_postgres(url, connections).await;
+        }
+        if !url.starts_with("sqlite:") || url.contains(":memory:") || url.contains("mode=memory") {
+            return Err(StoreError::Url);
+        }
+        // SQLite has no lock for migrations: of two processes that start at once, the loser tries again.
+        for pause in [50, 200, 800] {
+            if let Ok(store) = Self::open_sqlite(url).await {
+                return Ok(store);
+            }
+            tokio::time::sleep(Duration::from_millis(pause)).await;
+        }
+        Self::open_sqlite(url).await
+    }
+
+    async fn open_sqlite(url: &str) -> Result<Self, StoreError> {
+        let options = SqliteConnectOptions::from_str(url)?
+            .create_if_missing(true)
+            .synchronous(SqliteSynchronous::Full)
+            .disable_statement_logging();
+        let pool = |size: u32| {
+            SqlitePoolOptions::new().max_connections(size).acquire_timeout(4 * PATIENCE).test_before_acquire(false)
+        };
+        let writer = pool(1).connect_with(options.clone().journal_mode(SqliteJournalMode::Wal)).await?;
+        sqlx::migrate!("migrations/sqlite").run(&writer).await?;
+        Ok(Self {
+            backend: Backend::Sqlite { readers: pool(4).connect_with(options).await?, writer },
+            signals: Signals::local(),
+        })
+    }
+
+    async fn open_postgres(url: &str, connections: u32) -> Result<Self, StoreError> {
+        // A paused process must not hold its row locks for ever.
+        let options = PgConnectOptions::from_str(url)?
+            .application_name("georisk")
+            .options([("idle_in_transaction_session_timeout", "10s")])
+            .disable_statement_logging();
+        let mut first =
+            tokio::time::timeout(4 * PATIENCE, options.connect()).await.map_err(|_| StoreError::Timeout)??;
+        sqlx::migrate!("migrations/postgres").run(&mut first).await?;
+        first.close().await?;
+        let pool =
+            PgPoolOptions::new().max_connections(connections).acquire_timeout(PATIENCE).test_before_acquire(false);
+        // Only a connection that has rested may have missed a restart of the server.
+        let pool = pool.before_acquire(|connection, state| {
+            Box::pin(async move { Ok(state.idle_for.as_millis() < 200 || connection.ping().await.is_ok()) })
+        });
+        let pool = pool.connect_lazy_with(options);
+        Ok(Self { signals: Signals::shared(&pool), backend: Backend::Postgres(pool) })
+    }
+
+    async fn reader(&self) -> Result<Session, StoreError> {
+        Ok(match &self.backend {
+            Backend::Sqlite { readers, .. } => Session::Sqlite(readers.acquire().await?),
+            Backend::Postgres(pool) => Session::Postgres(pool.acquire().await?),
+        })
+    }
+
+    /// For one statement that writes.
+    async fn writer(&self) -> Result<Session, StoreError> {
+        Ok(match &self.backend {
+            Backend::Sqlite { writer, .. } => Session::Sqlite(writer.acquire().await?),
+            Backend::Postgres(pool) => Session::Postgres(pool.acquire().await?),
+        })
+    }
+
+    async fn begin(&self) -> Result<Session, StoreError> {
+        Ok(match &self.backend {
+            Backend::Sqlite { writer, .. } => Session::SqliteTransaction(writer.begin_with("BEGIN IMMEDIATE").await?),
+            Backend::Postgres(pool) => Session::PostgresTransaction(pool.begin().await?),
+        })
+    }
+
+    /// Lets SQLite fold its log back into the one file.
+    pub async fn close(&self) {
+        match &self.backend {
+            Backend::Sqlite { readers, writer } => {
+                readers.close().await;
+                writer.close().await;
+            }
+            Backend::Postgres(pool) => pool.close().await,
+        }
+    }
+}

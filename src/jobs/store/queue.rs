@@ -1,0 +1,189 @@
+//! The queue: claims, leases, and the one way in which a job ends.
+
+use std::time::Duration;
+
+use indexmap::IndexMap;
+
+use super::records::JobRow;
+use super::session::{Conditions, params};
+use super::{Store, StoreError, deliveries, register};
+use crate::assessment::Outcome;
+use crate::input::Files;
+use crate::jobs::{ENGINE_VERSION, JobError, Status};
+
+/// The right to run one job and write its result, until it runs out or the job is cancelled.
+#[derive(Clone)]
+pub struct Lease {
+    pub id: String,
+    seq: i64,
+    attempt: i64,
+}
+
+pub struct Claim {
+    pub lease: Lease,
+    pub request: String,
+    pub files: Files,
+}
+
+pub enum Ending {
+    Succeeded(Outcome),
+    Failed(JobError),
+    Cancelled,
+}
+
+impl Lease {
+    /// Matches the job only while this lease holds it.
+    fn fence(&self) -> Conditions<'static> {
+        let mut fence = Conditions::default();
+        fence.add("seq = ?", Some(self.seq));
+        fence.add("attempts = ? AND status = 'running'", Some(self.attempt));
+        fence
+    }
+}
+
+impl Store {
+    /// Takes the queued job of highest priority, oldest first.
+    pub async fn claim(&self, lease: Duration) -> Result<Option<Claim>, StoreError> {
+        let sql = "UPDATE jobs SET status = 'running', attempts = attempts + 1, started_at = {now}, lease_until = {now} + $1, engine_version = $2
+                   WHERE seq = (SELECT seq FROM jobs WHERE status = 'queued' ORDER BY priority DESC, seq LIMIT 1 {skip_locked})
+                   RETURNING id, seq, attempts, (SELECT request FROM job_requests WHERE job = seq), (SELECT file_names FROM job_requests WHERE job = seq)";
+        let row: Option<(String, i64, i64, String, String)> =
+            self.writer().await?.first(sql, params![lease, ENGINE_VERSION]).await?;
+        let Some((id, seq, attempt, request, file_names)) = row else { return Ok(None) };
+        let mut files = Files::default();
+        if file_names != "[]" {
+            let rows: Vec<(String, Vec<u8>)> =
+                self.reader().await?.all("SELECT name, content FROM job_files WHERE job = $1", params![seq]).await?;
+            rows.into_iter().for_each(|(name, content)| files.attach(name, content));
+        }
+        Ok(Some(Claim { lease: Lease { id, seq, attempt }, request, files }))
+    }
+
+    /// Renews the lease and records progress. False means that the job is no longer this worker's.
+    pub async fn heartbeat(
+        &self,
+        lease: &Lease,
+        extension: Duration,
+        fraction: f64,
+        stage: &str,
+    ) -> Result<bool, StoreError> {
+        let mut fence = lease.fence();
+        fence.params.extend(params![extension, fraction, stage]);
+        let sql = format!(
+            "UPDATE jobs SET lease_until = {{now}} + $3, fraction = $4, stage = $5 WHERE {} RETURNING seq",
+            fence.sql
+        );
+        Ok(self.writer().await?.first::<(i64,)>(&sql, &fence.params).await?.is_some())
+    }
+
+    /// Returns the job to the queue, with nothing held against it.
+    pub async fn hand_back(&self, lease: &Lease) -> Result<(), StoreError> {
+        let fence = lease.fence();
+        let sql = format!(
+            "UPDATE jobs SET status = 'queued', lease_until = NULL, started_at = NULL, fraction = 0, stage = '' WHERE {}",
+            fence.sql
+        );
+        self.writer().await?.execute(&sql, &fence.params).await?;
+        self.signals.announce_queued();
+        Ok(())
+    }
+
+    /// False means that the lease was lost, and nothing was written.
+    pub async fn finish(&self, lease: &Lease, ending: &Ending) -> Result<bool, StoreError> {
+        self.end(lease.fence(), ending).await
+    }
+
+    /// Whether there was a queued or running job to cancel. Its worker finds out from the fence.
+    pub async fn cancel(&self, project: &str, id: &str) -> Result<bool, StoreError> {
+        let mut open = Conditions::default();
+        open.add("id = ?", Some(id));
+        open.add("project = ? AND finished_at IS NULL", Some(project));
+        self.end(open, &Ending::Cancelled).await
+    }
+
+    /// Queues again the jobs whose worker fell silent, and fails those that have lost `most_lost` workers.
+    pub async fn recover(&self, most_lost: u32) -> Result<usize, StoreError> {
+        const EXPIRED: &str = "status = 'running' AND lease_until < {now}";
+        let sql = format!("SELECT seq, lost_leases + 1 FROM jobs WHERE {EXPIRED}");
+        let expired: Vec<(i64, i64)> = self.reader().await?.all(&sql, &[]).await?;
+        for &(seq, lost) in &expired {
+            let mut still_expired = Conditions::default();
+            still_expired.add(&format!("seq = ? AND {EXPIRED}"), Some(seq));
+            if lost >= i64::from(most_lost) {
+                let detail = format!(
+                    "its worker died or stalled on {lost} attempts; the job may need more memory than a worker has"
+                );
+                self.end(still_expired, &Ending::Failed(JobError::new("worker_lost", detail))).await?;
+                continue;
+            }
+            let reset = "status = 'queued', lost_leases = lost_leases + 1, lease_until = NULL, started_at = NULL, fraction = 0, stage = ''";
+            self.writer()
+                .await?
+                .execute(&format!("UPDATE jobs SET {reset} WHERE {}", still_expired.sql), &still_expired.params)
+                .await?;
+            self.signals.announce_queued();
+        }
+        Ok(expired.len())
+    }
+
+    /// Ends the job that `which` matches. Its result, its register row and its webhook commit together.
+    async fn end(&self, which: Conditions<'_>, ending: &Ending) -> Result<bool, StoreError> {
+        let (status, outcome, error) = match ending {
+            Ending::Succeeded(outcome) => (Status::Succeeded, Some(outcome), None),
+            Ending::Failed(error) => (Status::Failed, None, Some(serde_json::to_string(error)?)),
+            Ending::Cancelled => (Status::Cancelled, None, None),
+        };
+        let summary = outcome.and_then(|outcome| outcome.headline.summary.as_ref());
+        let summary_json = summary.map(serde_json::to_string).transpose()?;
+        let warnings = outcome.map(|outcome| {
+            let mut first_of_each_code = IndexMap::new();
+            outcome
+                .headline
+                .warnings
+                .iter()
+                .for_each(|warning| _ = first_of_each_code.entry(warning.code).or_insert(warning));
+            serde_json::to_string(&first_of_each_code.into_values().collect::<Vec<_>>())
+        });
+        let warnings = warnings.transpose()?;
+        let (basis, meets_target) = (
+            summary.map(|summary| summary.basis.name()),
+            summary.and_then(|summary| summary.meets_target).map(i64::from),
+        );
+
+        let first = which.params.len() + 1;
+        let columns = ["status", "summary", "warnings", "basis", "meets_target", "error"]
+            .iter()
+            .zip(first..)
+            .map(|(column, n)| format!("{column} = ${n}, "));
+        let done = if outcome.is_some() { "fraction = 1, " } else { "" };
+        let sql = format!(
+            "UPDATE jobs SET {}{done}finished_at = {{now}}, lease_until = NULL WHERE {} RETURNING {}",
+            columns.collect::<String>(),
+            which.sql,
+            JobRow::COLUMNS
+        );
+        let own =
+            params![status.name(), summary_json.as_deref(), warnings.as_deref(), basis, meets_target, error.as_deref()];
+        let mut session = self.begin().await?;
+        let Some(row) = session.first::<JobRow>(&sql, &[&which.params[..], own].concat()).await? else {
+            return Ok(false);
+        };
+
+        let (seq, project) = (row.seq, row.project.clone());
+        let job = row.into_job()?;
+        deliveries::enqueue(&mut session, &job).await?;
+        if let Some(outcome) = outcome {
+            session
+                .execute("INSERT INTO job_results (job, result) VALUES ($1, $2)", params![seq, outcome.json()])
+                .await?;
+            if let Some(reference) = &job.settings.reference {
+                register::refresh(&mut session, &project, reference).await?;
+            }
+        }
+        session.commit().await?;
+        self.signals.announce(&job.id);
+        metrics::counter!("georisk_jobs_ended_total", "kind" => job.settings.kind.name(), "status" => status.name())
+            .increment(1);
+        Ok(true)
+    }
+}

@@ -1,0 +1,142 @@
+//! A recorded equation, with its value and exact gradient at one point.
+
+use super::{Binary, Real, Unary};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Operand {
+    /// The bits of an `f64`, so that operands can be hashed.
+    Constant(u64),
+    Node(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Node {
+    Input(usize),
+    Unary(Unary, Operand),
+    Binary(Binary, Operand, Operand),
+    Select(Operand, Operand, Operand),
+}
+
+/// A function of numbered inputs, as a list of nodes that each use only earlier ones.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub(super) nodes: Vec<Node>,
+    pub(super) output: Operand,
+}
+
+impl Operand {
+    pub(super) fn node(self) -> Option<usize> {
+        match self {
+            Self::Node(index) => Some(index),
+            Self::Constant(_) => None,
+        }
+    }
+
+    pub(super) fn value<R: Real>(self, values: &[R]) -> R {
+        match self {
+            Self::Constant(bits) => f64::from_bits(bits).into(),
+            Self::Node(index) => values[index],
+        }
+    }
+}
+
+impl Node {
+    /// The earlier nodes that this one reads.
+    pub(super) fn sources(self) -> impl Iterator<Item = usize> {
+        let sources = match self {
+            Self::Input(_) => [None; 3],
+            Self::Unary(_, a) => [a.node(), None, None],
+            Self::Binary(_, a, b) => [a.node(), b.node(), None],
+            Self::Select(a, b, c) => [a.node(), b.node(), c.node()],
+        };
+        sources.into_iter().flatten()
+    }
+
+    pub(super) fn value<R: Real>(self, inputs: &[R], values: &[R]) -> R {
+        match self {
+            Self::Input(index) => inputs[index],
+            Self::Unary(operation, a) => a.value(values).unary(operation),
+            Self::Binary(operation, a, b) => a.value(values).binary(operation, b.value(values)),
+            Self::Select(a, b, c) => a.value(values).select(b.value(values), c.value(values)),
+        }
+    }
+}
+
+impl Program {
+    pub(super) fn pruned(nodes: &[Node], output: Operand) -> Self {
+        let mut needed = vec![false; nodes.len()];
+        output.node().into_iter().for_each(|index| needed[index] = true);
+        for index in (0..nodes.len()).rev() {
+            if needed[index] {
+                nodes[index].sources().for_each(|source| needed[source] = true);
+            }
+        }
+        let mut position = vec![0; nodes.len()];
+        let moved =
+            |operand: Operand, position: &[usize]| operand.node().map_or(operand, |i| Operand::Node(position[i]));
+        let mut kept = Vec::new();
+        for (index, &node) in nodes.iter().enumerate().filter(|(index, _)| needed[*index]) {
+            position[index] = kept.len();
+            let at = |operand| moved(operand, &position);
+            kept.push(match node {
+                Node::Input(_) => node,
+                Node::Unary(operation, a) => Node::Unary(operation, at(a)),
+                Node::Binary(operation, a, b) => Node::Binary(operation, at(a), at(b)),
+                Node::Select(a, b, c) => Node::Select(at(a), at(b), at(c)),
+            });
+        }
+        Self { nodes: kept, output: moved(output, &position) }
+    }
+
+    /// The number of operations, as a measure of the cost of one evaluation.
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The inputs that the value depends on.
+    pub fn inputs(&self) -> impl Iterator<Item = usize> {
+        self.nodes.iter().filter_map(|node| if let Node::Input(index) = node { Some(*index) } else { None })
+    }
+
+    fn values<R: Real>(&self, inputs: &[R]) -> Vec<R> {
+        let mut values = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            values.push(node.value(inputs, &values));
+        }
+        values
+    }
+
+    /// The value at `inputs`. Given terms of a graph, it records this program there.
+    pub fn value<R: Real>(&self, inputs: &[R]) -> R {
+        self.output.value(&self.values(inputs))
+    }
+
+    /// The value and its derivative by each input, in one reverse sweep.
+    pub fn gradient(&self, inputs: &[f64]) -> (f64, Vec<f64>) {
+        let values = self.values(inputs);
+        let mut gradient = vec![0.0; inputs.len()];
+        let mut adjoints = vec![0.0; values.len()];
+        self.output.node().into_iter().for_each(|index| adjoints[index] = 1.0);
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            let adjoint = adjoints[index];
+            // A branch not taken may be undefined, and must not spoil the rest.
+            if adjoint == 0.0 {
+                continue;
+            }
+            let mut pass = |to: Operand, slope: f64| to.node().into_iter().for_each(|i| adjoints[i] += adjoint * slope);
+            match *node {
+                Node::Input(input) => gradient[input] += adjoint,
+                Node::Unary(operation, a) => pass(a, operation.slope(a.value(&values), values[index])),
+                Node::Binary(operation, a, b) => {
+                    let [by_a, by_b] = operation.slopes(a.value(&values), b.value(&values), values[index]);
+                    pass(a, by_a);
+                    pass(b, by_b);
+                }
+                Node::Select(condition, then, otherwise) => {
+                    pass(if condition.value(&values) == 0.0 { otherwise } else { then }, 1.0);
+                }
+            }
+        }
+        (self.output.value(&values), gradient)
+    }
+}

@@ -1,0 +1,21 @@
+//! Distributions, their dependence, random streams and summaries of samples.
+
+mod distribution;
+pub mod interval;
+mod joint;
+pub mod multinormal;
+mod nataf;
+pub mod normal;
+pub mod quadrature;
+mod quasi_random;
+mod slice;
+mod stream;
+pub mod summary;
+mod tabulated;
+
+pub use distribution::{Distribution, Truncation};
+pub use joint::{Joint, Space};
+pub use nataf::normal_correlation;
+pub use quasi_random::QuasiRandom;
+pub use slice::Slice;
+pub use stream::{Key, Stream};

@@ -1,0 +1,29 @@
+//! The probability that a limit state is at or below zero, and what drives it. A file holds one method.
+
+pub mod checked;
+mod control;
+pub mod curve;
+pub mod design_points;
+mod estimate;
+pub mod form;
+pub mod importance;
+mod limit_state;
+mod mixture;
+pub mod monte_carlo;
+mod proposal;
+pub mod response_surface;
+mod scouts;
+pub mod sobol;
+pub mod solve;
+pub mod sorm;
+pub mod statistics;
+pub mod subset;
+mod system;
+
+pub use control::{Cancelled, Control, Progress};
+pub use estimate::{Effort, Estimate, Sampler, blocks, sample_in_chunks};
+pub use limit_state::{LimitState, fails};
+pub use system::System;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,50 @@
+//! Poles to planes on a lower-hemisphere, equal-area net.
+
+use maud::{Markup, html};
+
+use super::{DARK, GRID, Mark, WIDTH, canvas, label, legend, line};
+
+const RADIUS: f64 = 125.0;
+const CENTRE: [f64; 2] = [WIDTH / 2.0, RADIUS + 20.0];
+
+/// Some planes of one colour, each as its strike (right-hand rule) and dip in degrees.
+pub struct Group {
+    pub name: String,
+    pub colour: &'static str,
+    pub planes: Vec<[f64; 2]>,
+}
+
+fn pole([strike, dip]: [f64; 2]) -> [f64; 2] {
+    let (reach, (east, north)) =
+        (RADIUS * 2f64.sqrt() * (dip.to_radians() / 2.0).sin(), (strike - 90.0).to_radians().sin_cos());
+    [CENTRE[0] + reach * east, CENTRE[1] - reach * north]
+}
+
+pub fn draw(groups: &[Group]) -> Markup {
+    let content = html! {
+        @for strike in (0..6).map(|step| f64::from(step) * 30.0) { (line(pole([strike, 90.0]), pole([strike + 180.0, 90.0]), GRID)) }
+        @for dip in [30.0, 60.0, 90.0] {
+            @let [x, y] = pole([90.0, dip]);
+            circle cx=(CENTRE[0]) cy=(CENTRE[1]) r=(super::px(CENTRE[1] - y)) fill="none" stroke=(if dip == 90.0 { DARK } else { GRID }) {}
+            @if dip < 90.0 { (label([x + 3.0, y - 7.0], "start", &format!("dip {dip}°"))) }
+        }
+        @for (name, east, south) in [("N", 0.0, -1.0), ("E", 1.0, 0.0), ("S", 0.0, 1.0), ("W", -1.0, 0.0)] {
+            (label([CENTRE[0] + east * (RADIUS + 11.0), CENTRE[1] + south * (RADIUS + 11.0)], "middle", name))
+        }
+        @for group in groups { (Mark::Points.draw(&group.planes.iter().map(|&plane| pole(plane)).collect::<Vec<_>>(), group.colour)) }
+    };
+    let shown = groups.iter().filter(|group| !group.planes.is_empty());
+    html! { (canvas(2.0 * CENTRE[1], "Stereonet of fault poles", content)) (legend(shown.map(|group| (&*group.name, group.colour, Mark::Points)))) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_plane_that_dips_east_has_its_pole_to_the_west() {
+        let [x, y] = pole([0.0, 90.0]);
+        assert!((x - (CENTRE[0] - RADIUS)).abs() < 1e-9 && (y - CENTRE[1]).abs() < 1e-9);
+        assert_eq!(pole([123.0, 0.0]), CENTRE);
+    }
+}

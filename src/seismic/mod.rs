@@ -1,0 +1,8 @@
+//! Earthquakes: how often, how large, how far away, and how hard they shake a site.
+
+pub mod geometry;
+pub mod ground_motion;
+pub mod hazard;
+pub mod recurrence;
+pub mod scaling;
+pub mod shaking;
