@@ -46,7 +46,7 @@ impl Sweep<'_> {
                 let family: Vec<LimitState> =
                     models.map(|model| LimitState::with_all_inputs(&margin, &model.joint)).collect();
                 for (point, &value) in curve::estimate(&family, effort, key, progress)?.into_iter().zip(values) {
-                    if effort.target_cov == plan.effort.target_cov && effort.is_missed_by(point.cov) {
+                    if effort.target_cov <= plan.effort.target_cov && plan.effort.is_missed_by(point.cov) {
                         self.note(
                             value,
                             Code::TargetCovNotReached.saying("Sampling ended before its target; see the interval."),
@@ -100,7 +100,10 @@ pub fn solve(
     let mut sweep = Sweep { study, variable: &options.variable, key, warnings: Vec::new() };
     let found = search::first_crossing(options.between, options.pf, |values, pass| {
         let effort = study.plan.effort;
-        let effort = if pass == 0 { Effort { target_cov: effort.target_cov.max(SCAN_COV), ..effort } } else { effort };
+        let effort = Effort {
+            target_cov: if pass == 0 { effort.target_cov.max(SCAN_COV) } else { effort.target_cov / 2.0 },
+            ..effort
+        };
         let chances = sweep.chances(values, effort, progress.part(pass, search::MOST_PASSES))?;
         Ok(chances.into_iter().map(|Chance { pf, interval, .. }| Point { pf, interval, cov: None }).collect())
     })?;

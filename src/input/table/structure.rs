@@ -84,7 +84,10 @@ impl Structure {
                 .collect();
             let widths = rows.iter().map(|(_, row)| filled_width(row));
             let split_rows = widths.filter(|&width| width > 1).count();
-            if split_rows == 0 && separator != b' ' {
+            // Spaces part columns only where nothing else parts most rows.
+            let is_split_already = best.as_ref().is_some_and(|(most, _)| 2 * most > rows.len() && *most >= split_rows);
+            let is_pointless = if separator == b' ' { is_split_already } else { split_rows == 0 };
+            if is_pointless {
                 continue;
             }
             match Self::with_separator(&rows, separator, source, layout) {

@@ -1,0 +1,11 @@
+//! Requests through the public library. Expected values come from closed forms, papers and independent programs.
+
+mod extremes;
+mod geomechanics;
+mod methods;
+mod pipeline;
+mod refusals;
+mod sensitivity;
+mod sparing;
+mod stress;
+mod support;

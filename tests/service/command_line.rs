@@ -1,0 +1,81 @@
+use std::io::Write;
+use std::process::Stdio;
+
+use serde_json::{Value, json};
+
+use crate::support::{Database, Server, quick};
+
+/// The exit status, standard output and standard error.
+fn georisk(database: &Database, arguments: &[&str], input: &[u8]) -> (i32, String, String) {
+    let mut child = database
+        .command()
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child.stdin.take().unwrap().write_all(input).unwrap();
+    let output = child.wait_with_output().unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8(output.stdout).unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+    )
+}
+
+#[test]
+fn the_exit_status_tells_the_outcome() {
+    let database = Database::sqlite();
+    let run = |request: Value, flags: &[&str]| {
+        georisk(&database, &[&["run", "-"], flags].concat(), request.to_string().as_bytes())
+    };
+    let (status, summary, _) = run(quick(3.0, json!({"target": {"pf": 0.01}})), &["--report", "out.html"]);
+    assert_eq!(status, 0);
+    assert!(summary.starts_with("The probability of failure is 1.35e-3 (β 3.00)."), "{summary}");
+    assert!(std::fs::read_to_string(database.folder().join("out.html")).unwrap().contains("1.35e-3"));
+    assert_eq!(run(quick(3.0, json!({})), &["--report", "no/such/folder.html"]).0, 1);
+    let (status, _, errors) = run(quick(3.0, json!({"sed\u{1b}[2J": 1})), &[]);
+    assert!(status == 2 && errors.contains("did you mean \"seed\"") && !errors.contains('\u{1b}'), "{errors}");
+    assert_eq!(run(quick(3.0, json!({"target": {"pf": 1e-4}})), &["--json"]).0, 3);
+    assert!(!database.folder().join("jobs.db").exists());
+}
+
+#[test]
+fn files_are_read_from_beside_the_request() {
+    let path = std::fs::canonicalize("examples/screening-from-file.json").unwrap();
+    let (status, summary, errors) = georisk(&Database::sqlite(), &["run", path.to_str().unwrap()], b"");
+    assert!(status == 0 && summary.contains("Of 12 faults"), "{errors}");
+}
+
+#[test]
+fn examples_are_listed_and_printed() {
+    let database = Database::sqlite();
+    let listing = georisk(&database, &["example"], b"").1;
+    let names: Vec<&str> = listing.lines().map(|line| line.split(' ').next().unwrap()).collect();
+    assert!(names.contains(&"vette-fault"));
+    for name in names {
+        assert_eq!(
+            georisk(&database, &["example", name], b"").1,
+            std::fs::read_to_string(format!("examples/{name}.json")).unwrap()
+        );
+    }
+    assert!(georisk(&database, &["example", "vete-fault"], b"").2.contains("did you mean \"vette-fault\""));
+}
+
+#[test]
+fn the_committed_openapi_document_is_current_and_served() {
+    let database = Database::sqlite();
+    let (document, server) = (georisk(&database, &["openapi"], b"").1, Server::start(&database, &[]));
+    assert!(
+        document == std::fs::read_to_string("openapi/openapi.json").unwrap(),
+        "stale: run `cargo run -- openapi > openapi/openapi.json`"
+    );
+    assert!(document == server.get("/openapi.json").text);
+    let schemas = &serde_json::from_str::<Value>(&document).unwrap()["components"]["schemas"];
+    for reference in document.split("\"#/components/schemas/").skip(1).map(|rest| rest.split('"').next().unwrap()) {
+        assert!(schemas.get(reference).is_some(), "{reference} is referred to but not defined");
+    }
+    assert!(server.get("/docs").text.contains("swagger-ui"));
+    assert_eq!(server.get("/docs/swagger-ui-bundle.js").status, 200);
+}

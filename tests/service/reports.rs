@@ -1,0 +1,92 @@
+use serde_json::{Value, json};
+
+use crate::support::{Database, Server, example, quick};
+
+const MARKUP: &str = "</text></svg><b id=\"x\">&'";
+
+fn report(server: &Server, request: &Value) -> String {
+    let reply = server.get(&format!("/v1/jobs/{}/report", server.run(request)["id"].as_str().unwrap()));
+    assert_eq!(reply.status, 200, "{}", reply.text);
+    assert!(reply.headers["content-security-policy"].to_str().unwrap().starts_with("default-src 'none'"));
+    reply.text
+}
+
+/// Puts markup before every name that a user chooses.
+fn with_markup(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(with_markup),
+        Value::Object(fields) => fields.iter_mut().for_each(|(field, value)| match value {
+            Value::String(text) if ["name", "site", "reference", "currency"].contains(&field.as_str()) => {
+                text.insert_str(0, MARKUP)
+            }
+            _ => with_markup(value),
+        }),
+        _ => {}
+    }
+}
+
+#[track_caller]
+fn assert_inert(html: &str) {
+    assert!(html.contains("&lt;/text&gt;&lt;/svg&gt;&lt;b id=&quot;x"));
+    assert!(!html.contains("<b id=") && !html.contains("<script") && !html.contains("src="));
+    assert_eq!(html.matches("<svg").count(), html.matches("</svg>").count());
+    assert!(!html.contains("NaN"));
+}
+
+#[test]
+fn every_kind_has_its_figures_and_keeps_names_as_text() {
+    let database = Database::sqlite();
+    let server = Server::start(&database, &[]);
+    let expected: [(&str, &[&str]); 8] = [
+        (
+            "vette-fault",
+            &[
+                "Event tree",
+                "Mohr circles",
+                "α factors",
+                "Convergence",
+                "Tornado",
+                "Distribution of",
+                "normal, mean 22.25, std 0.65 MPa",
+            ],
+        ),
+        ("sharp-fault", &["Sobol indices of critical_pressure"]),
+        ("injection-limit", &["Fragility curve", "rises to 0.05"]),
+        ("drake-caprock", &["Mohr circles", "Safety zone", "unphysical_design_point"]),
+        ("fault-screening", &["Ranking", "Stereonet", "<b>Map"]),
+        ("trunkline-geohazards", &["Along the route", "Seismic hazard", "Fault displacement", "Lateral spread"]),
+        ("linepipe-sparing", &["Cost against spare length", "Sufficiency"]),
+        ("stress-profile", &["Willow", "complete pooling", "overestimate"]),
+    ];
+    for (name, parts) in expected {
+        let mut request = example(name);
+        with_markup(&mut request);
+        let html = report(&server, &request);
+        assert_inert(&html);
+        parts
+            .iter()
+            .chain(&["seed 0"])
+            .for_each(|part| assert!(html.contains(part), "the report of {name} lacks {part:?}"));
+    }
+}
+
+#[test]
+fn a_custom_jobs_own_names_stay_text() {
+    let database = Database::sqlite();
+    let mut request = quick(2.0, json!({"labels": {"k": MARKUP}}));
+    let normal = request["input"]["variables"]["x"].clone();
+    request["input"] = json!({
+        "variables": {"x": normal, MARKUP: normal},
+        "limit_states": {MARKUP: "x"},
+        "outputs": {MARKUP: "2*x"},
+        "analysis": {"sobol": {"output": MARKUP}, "fragility": {"variable": MARKUP, "values": [0, 1]}, "solve": {"variable": MARKUP, "pf": 0.5, "between": [0, 1]}},
+    });
+    assert_inert(&report(&Server::start(&database, &[]), &request));
+}
+
+#[test]
+fn an_unfinished_job_has_no_report() {
+    let database = Database::sqlite();
+    let server = Server::start(&database, &["--workers", "0"]);
+    server.get(&format!("{}/report", server.submit(&quick(2.0, json!({}))))).assert_problem(409, "queued");
+}

@@ -1,0 +1,86 @@
+use std::path::Path;
+use std::process::Command;
+use std::sync::{PoisonError, RwLock};
+
+use sqlx::{AssertSqlSafe, Connection, PgConnection, SqliteConnection};
+use tempfile::TempDir;
+
+/// Held for writing by a test that restarts the cluster.
+static CLUSTER: RwLock<()> = RwLock::new(());
+
+pub struct Database {
+    pub url: String,
+    folder: TempDir,
+    _hold: Box<dyn std::any::Any>,
+}
+
+fn execute(url: &str, sql: &str) {
+    let sql = || sqlx::raw_sql(AssertSqlSafe(sql));
+    tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
+        if url.starts_with("sqlite") {
+            let mut connection = SqliteConnection::connect(&format!("{url}?mode=rwc")).await.unwrap();
+            sql().execute(&mut connection).await.unwrap();
+            connection.close().await.unwrap();
+        } else {
+            sql().execute(&mut PgConnection::connect(url).await.unwrap()).await.unwrap();
+        }
+    });
+}
+
+pub fn pg_ctl(arguments: &[&str]) {
+    assert!(Command::new(std::env::var("GEORISK_TEST_PG_CTL").unwrap()).args(arguments).status().unwrap().success());
+}
+
+impl Database {
+    pub fn sqlite() -> Self {
+        let folder = TempDir::new().unwrap();
+        Self { url: format!("sqlite://{}/jobs.db", folder.path().display()), folder, _hold: Box::new(()) }
+    }
+
+    pub fn postgres() -> Self {
+        Self::in_cluster(Box::new(CLUSTER.read().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    /// While no other test uses the cluster.
+    pub fn postgres_alone() -> Self {
+        Self::in_cluster(Box::new(CLUSTER.write().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    /// An empty one of the same sort.
+    pub fn another(&self) -> Self {
+        if self.is_sqlite() { Self::sqlite() } else { Self::in_cluster(Box::new(())) }
+    }
+
+    fn in_cluster(hold: Box<dyn std::any::Any>) -> Self {
+        let cluster = std::env::var("GEORISK_TEST_POSTGRES").expect("run this under .ci/with-postgres");
+        let name = format!("test_{}", uuid::Uuid::new_v4().simple());
+        execute(&format!("{cluster}/postgres"), &format!("CREATE DATABASE {name}"));
+        Self { url: format!("{cluster}/{name}"), folder: TempDir::new().unwrap(), _hold: hold }
+    }
+
+    pub fn is_sqlite(&self) -> bool {
+        self.url.starts_with("sqlite")
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.folder.path()
+    }
+
+    pub fn execute(&self, sql: &str) {
+        execute(&self.url, sql);
+    }
+
+    /// The binary, set to use this database.
+    pub fn command(&self) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_georisk"));
+        command.env("DATABASE_URL", &self.url).current_dir(self.folder());
+        command
+    }
+
+    /// Runs `georisk keys` and gives what it prints.
+    pub fn keys(&self, arguments: &[&str]) -> String {
+        let output = self.command().arg("keys").args(arguments).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        String::from_utf8(output.stdout).unwrap().trim().to_owned()
+    }
+}

@@ -1,0 +1,103 @@
+use std::collections::HashMap;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpListener;
+use std::sync::mpsc;
+use std::time::Duration;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use hmac::{Hmac, KeyInit, Mac};
+use serde_json::{Value, json};
+
+use crate::support::{Database, Reply, Server, eventually, on_each_database, quick};
+
+on_each_database!(a_webhook_is_signed_and_retried_across_a_restart);
+
+pub const SECRET: &str = "whsec_YSBzZWNyZXQgZm9yIHRlc3RzIGFuZCBub3RoaW5nIGVsc2U=";
+
+/// A listener on loopback that gives these answers in turn.
+pub struct Receiver {
+    pub address: String,
+    deliveries: mpsc::Receiver<Delivery>,
+}
+
+pub struct Delivery {
+    pub headers: HashMap<String, String>,
+    pub body: String,
+}
+
+impl Receiver {
+    pub fn answering(answers: Vec<String>) -> Self {
+        let (listener, (sender, deliveries)) = (TcpListener::bind("127.0.0.1:0").unwrap(), mpsc::channel());
+        let address = listener.local_addr().unwrap().to_string();
+        std::thread::spawn(move || {
+            for (answer, stream) in answers.into_iter().zip(listener.incoming()) {
+                let mut reader = BufReader::new(stream.unwrap());
+                let lines = reader.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty());
+                let headers: HashMap<String, String> = lines
+                    .filter_map(|line| line.split_once(": ").map(|(name, value)| (name.into(), value.into())))
+                    .collect();
+                let mut body = String::new();
+                reader.by_ref().take(headers["content-length"].parse().unwrap()).read_to_string(&mut body).unwrap();
+                write!(reader.get_mut(), "HTTP/1.1 {answer}\r\nconnection: close\r\ncontent-length: 0\r\n\r\n")
+                    .unwrap();
+                _ = sender.send(Delivery { headers, body });
+            }
+        });
+        Self { address, deliveries }
+    }
+
+    pub fn next(&self) -> Delivery {
+        self.deliveries.recv_timeout(Duration::from_secs(120)).unwrap()
+    }
+
+    pub fn flags(&self) -> [&str; 4] {
+        ["--webhook-hosts", &self.address, "--webhook-secret", SECRET]
+    }
+
+    fn job(&self) -> Value {
+        quick(2.0, json!({"webhook": format!("http://{}/hook/token-in-path", self.address), "reference": "R"}))
+    }
+}
+
+fn a_webhook_is_signed_and_retried_across_a_restart(database: &Database) {
+    let receiver = Receiver::answering(vec!["500 Broken".into(), "204 Fine".into()]);
+    let server = Server::start(database, &receiver.flags());
+    let job = server.run(&receiver.job());
+    let first = receiver.next();
+    eventually("the failure's log", || server.log().contains("webhook retried").then_some(()));
+    assert!(!server.log().contains("token-in-path"));
+    drop(server);
+
+    let server = Server::start(database, &receiver.flags());
+    let Delivery { headers, body } = receiver.next();
+    assert_eq!((&headers["webhook-id"], &body), (&first.headers["webhook-id"], &first.body));
+    let mac = Hmac::<sha2::Sha256>::new_from_slice(b"a secret for tests and nothing else").unwrap();
+    let signature = BASE64_STANDARD.decode(headers["webhook-signature"].strip_prefix("v1,").unwrap()).unwrap();
+    mac.chain_update(format!("{}.{}.{body}", headers["webhook-id"], headers["webhook-timestamp"]))
+        .verify_slice(&signature)
+        .unwrap();
+    let event: Value = serde_json::from_str(&body).unwrap();
+    assert_eq!(
+        (&event["type"], &event["data"]["id"], &event["data"]["summary"]),
+        (&json!("job.succeeded"), &job["id"], &job["result"]["summary"])
+    );
+    eventually("an empty outbox", || server.get("/metrics").text.contains("georisk_webhooks_pending 0").then_some(()));
+}
+
+#[test]
+fn only_listed_hosts_are_called_and_redirects_are_not_followed() {
+    let database = Database::sqlite();
+    let unlisted = Receiver::answering(vec!["200 Fine".into()]);
+    let listed =
+        Receiver::answering(vec![format!("307 Moved\r\nlocation: http://{}/", unlisted.address), "200 Fine".into()]);
+    Reply::of(Server::start(&database, &[]).post().json(&listed.job())).assert_problem(422, "allow-list");
+    // Accepted under one list, and due under another.
+    Server::start(&database, &[&unlisted.flags()[..], &["--workers", "0"]].concat()).submit(&unlisted.job());
+
+    let server = Server::start(&database, &listed.flags());
+    Reply::of(server.post().json(&unlisted.job())).assert_problem(422, "allow-list");
+    server.run(&listed.job());
+    assert_eq!(listed.next().body, listed.next().body);
+    eventually("the refusal's log", || server.log().contains("not on the allow-list").then_some(()));
+    assert!(unlisted.deliveries.try_recv().is_err());
+}
