@@ -34,6 +34,7 @@ CREATE TABLE jobs (
 CREATE INDEX jobs_newest ON jobs (project, seq);
 CREATE INDEX jobs_by_kind ON jobs (project, kind, seq);
 CREATE INDEX jobs_by_status ON jobs (project, status, seq);
+CREATE INDEX jobs_by_kind_and_status ON jobs (project, kind, status, seq);
 CREATE INDEX jobs_by_reference ON jobs (project, reference, seq) WHERE reference IS NOT NULL;
 CREATE INDEX jobs_queue ON jobs (priority DESC, seq) WHERE status = 'queued';
 CREATE INDEX jobs_running ON jobs (started_at) WHERE status = 'running';

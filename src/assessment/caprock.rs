@@ -64,7 +64,7 @@ impl Physics for CaprockPhysics {
 
     fn model(&self, variables: Vec<NamedVariable>, at: &Pointer, check: &mut Check) -> Option<Model> {
         check.object(self.rock.objections(&variables), at)?;
-        let mut variables = self.rock.with_defaults(variables);
+        let mut variables = self.rock.completed(variables);
         variables.retain(|variable| self.measure(&variable.name).is_ok());
         self.rock.doubt(&variables, at, check);
 

@@ -62,23 +62,28 @@ pub struct Assessed {
 impl Assessment {
     /// Reads and checks a request, as `POST /v1/jobs` takes it.
     pub fn from_json(request: impl AsRef<[u8]>, files: &Files) -> Result<Self, Refusal> {
-        Self::within(Limits::NONE, request.as_ref(), files)
+        Self::within(Limits::NONE, &|_| true, request.as_ref(), files)
     }
 
-    pub(crate) fn within(limits: Limits, request: &[u8], files: &Files) -> Result<Self, Refusal> {
+    pub(crate) fn within(
+        limits: Limits,
+        may_call: &dyn Fn(&str) -> bool,
+        request: &[u8],
+        files: &Files,
+    ) -> Result<Self, Refusal> {
         let text = text::decode(request).map_err(|cause| Refusal::Malformed(format!("the request {cause}")))?;
         let json = json::parse(&text).map_err(Refusal::Malformed)?;
         let mut check = Check::new(files, limits);
-        let checked = Self::check(&json, &mut check);
+        let checked = Self::check(&json, may_call, &mut check);
         drop(json);
         let ((settings, checked), warnings) = check.finish(checked).map_err(Refusal::Invalid)?;
         Ok(Self { settings, text: text.into_owned(), checked, warnings })
     }
 
-    fn check(json: &Json, check: &mut Check) -> Option<(Settings, Box<dyn Runnable>)> {
+    fn check(json: &Json, may_call: &dyn Fn(&str) -> bool, check: &mut Check) -> Option<(Settings, Box<dyn Runnable>)> {
         let root = Pointer::default();
         let settings: Settings = input::read(json, &root, check)?;
-        settings.check(check);
+        settings.check(may_call, check);
         let input = json.get("input").or_else(|| check.refuse(&root.join("input"), "is required"))?;
         if check.is_unreadable(&root.join("kind")) {
             return None;

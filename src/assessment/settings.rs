@@ -85,7 +85,8 @@ impl Settings {
         }
     }
 
-    pub(super) fn check(&self, check: &mut Check) {
+    /// `may_call` says whether a webhook may go to a URL.
+    pub(super) fn check(&self, may_call: &dyn Fn(&str) -> bool, check: &mut Check) {
         let at = |field: &str| Pointer::default().join(field);
         self.name.iter().for_each(|name| check.name(name, &at("name")));
         self.reference.iter().for_each(|reference| check.name(reference, &at("reference")));
@@ -117,6 +118,9 @@ impl Settings {
             let is_sound = webhook.len() <= LONGEST_URL
                 && !webhook.contains(char::is_control)
                 && webhook.parse().is_ok_and(is_url);
+            let unlisted =
+                "its host is not on this service's allow-list; the operator sets that with GEORISK_WEBHOOK_HOSTS";
+            check.require(!is_sound || may_call(webhook), &at("webhook"), unlisted);
             check.require(
                 is_sound,
                 &at("webhook"),

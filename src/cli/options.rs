@@ -146,6 +146,7 @@ impl ServeOptions {
                 scenarios: self.max_scenarios,
                 samples: self.max_samples,
                 work: self.max_work,
+                ..Limits::DEFAULT
             },
             most_body_bytes: self.max_body_bytes as usize,
             most_queued: self.max_queued,

@@ -1,6 +1,7 @@
 //! Starts and stops the long-running processes.
 
 use std::io::IsTerminal;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
@@ -64,6 +65,8 @@ async fn bind(address: &str) -> anyhow::Result<TcpListener> {
 impl Process {
     async fn open(options: &ProcessOptions) -> anyhow::Result<Self> {
         let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| "info,sqlx=warn".into());
+        // sqlx would print the value of any URL parameter that it does not know, secret or not.
+        let filter = filter.add_directive("sqlx_postgres::options=off".parse()?);
         let log = tracing_subscriber::fmt()
             .with_env_filter(filter)
             .with_writer(std::io::stderr)
@@ -100,10 +103,16 @@ impl Process {
         );
         let for_workers =
             WorkerOptions { lease: options.lease, time_limit: options.time_limit, grace: options.shutdown_grace };
+        let quarantine = Arc::default();
         for _ in 0..options.workers {
             self.tasks.spawn(
-                Worker::new(store.clone(), for_workers, compute_pool(options.threads.into(), true)?)
-                    .run(self.stop.clone()),
+                Worker::new(
+                    store.clone(),
+                    for_workers,
+                    Arc::clone(&quarantine),
+                    compute_pool(options.threads.into(), true)?,
+                )
+                .run(self.stop.clone()),
             );
         }
         tracing::info!(workers = options.workers, "{} has started", super::engine());

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use axum::body::{Body, Bytes};
+use axum::body::{Body, BodyDataStream, Bytes};
 use axum::http::{HeaderMap, StatusCode, header};
 use futures_util::StreamExt;
 use tokio::sync::OwnedSemaphorePermit;
@@ -11,6 +11,7 @@ use super::{App, Problem};
 use crate::assessment::Assessment;
 use crate::input::Files;
 use crate::jobs::store::submission::Submission;
+use crate::jobs::webhooks;
 
 pub const PATIENCE: Duration = Duration::from_secs(120);
 const LONGEST_SILENCE: Duration = Duration::from_secs(15);
@@ -18,11 +19,42 @@ const MOST_FILES: usize = 500;
 const LONGEST_FILE_NAME: usize = 255;
 const LARGE_BODY: usize = 256 << 10;
 
+/// A request's body. Many clients read no answer until they have sent all of it, so what is left is drained on drop.
+pub struct Incoming {
+    /// None once it has ended.
+    chunks: Option<BodyDataStream>,
+    /// Whether the client sends nothing until it is asked to.
+    awaits_consent: bool,
+}
+
+impl Incoming {
+    pub fn new(body: Body, headers: &HeaderMap) -> Self {
+        Self { chunks: Some(body.into_data_stream()), awaits_consent: headers.contains_key(header::EXPECT) }
+    }
+
+    async fn next(&mut self) -> Option<Result<Bytes, axum::Error>> {
+        self.awaits_consent = false;
+        let chunk = self.chunks.as_mut()?.next().await;
+        self.chunks.take_if(|_| chunk.is_none());
+        chunk
+    }
+}
+
+impl Drop for Incoming {
+    fn drop(&mut self) {
+        if let Some(mut chunks) = self.chunks.take().filter(|_| !self.awaits_consent) {
+            tokio::spawn(tokio::time::timeout(Duration::from_secs(5), async move {
+                while let Some(Ok(_)) = chunks.next().await {}
+            }));
+        }
+    }
+}
+
 /// A checked submission, and the share of the memory budget that it holds.
 pub async fn receive(
     app: &App,
     headers: &HeaderMap,
-    body: Body,
+    body: Incoming,
 ) -> Result<(Submission, OwnedSemaphorePermit), Problem> {
     let text = |name| headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default();
     if !["", "identity"].contains(&text(header::CONTENT_ENCODING)) {
@@ -32,10 +64,7 @@ pub async fn receive(
         Problem::new(StatusCode::REQUEST_TIMEOUT, format!("the body did not arrive within {} s", PATIENCE.as_secs()))
     };
     let declared = text(header::CONTENT_LENGTH).parse().unwrap_or(0);
-    let (bytes, memory) =
-        tokio::time::timeout(PATIENCE, read(app, body, declared, headers.contains_key(header::EXPECT)))
-            .await
-            .map_err(too_slow)??;
+    let (bytes, memory) = tokio::time::timeout(PATIENCE, read(app, body, declared)).await.map_err(too_slow)??;
 
     let turn =
         app.checking[usize::from(bytes.len() > LARGE_BODY)].clone().acquire_owned().await.map_err(Problem::internal)?;
@@ -46,22 +75,18 @@ pub async fn receive(
     } else {
         (bytes, Files::default())
     };
-    let limits = app.options.limits;
+    let (limits, hosts) = (app.options.limits, app.options.webhook_hosts.clone());
     let check = move || {
-        let checked = Assessment::within(limits, &request, &files).map(|assessment| Submission::new(assessment, files));
+        let checked = Assessment::within(limits, &|url| webhooks::is_allowed(&hosts, url), &request, &files)
+            .map(|assessment| Submission::new(assessment, files));
         drop(turn);
         checked.map(|submission| (submission, memory))
     };
     Ok(tokio::task::spawn_blocking(check).await.map_err(Problem::internal)??)
 }
 
-async fn read(
-    app: &App,
-    body: Body,
-    declared: u64,
-    awaits_consent: bool,
-) -> Result<(Bytes, OwnedSemaphorePermit), Problem> {
-    let (mut chunks, mut bytes, most) = (body.into_data_stream(), Vec::new(), app.options.most_body_bytes);
+async fn read(app: &App, mut body: Incoming, declared: u64) -> Result<(Bytes, OwnedSemaphorePermit), Problem> {
+    let (mut bytes, most) = (Vec::new(), app.options.most_body_bytes);
     let reserve = |kibibytes: usize| {
         let no_room = |_| Problem::busy("too many large requests are being read at once; try again");
         app.body_memory.clone().try_acquire_many_owned(kibibytes as u32).map_err(no_room)
@@ -74,7 +99,7 @@ async fn read(
                 format!("the body stopped arriving for {} s", LONGEST_SILENCE.as_secs()),
             )
         };
-        let Some(chunk) = tokio::time::timeout(LONGEST_SILENCE, chunks.next()).await.map_err(silent)? else {
+        let Some(chunk) = tokio::time::timeout(LONGEST_SILENCE, body.next()).await.map_err(silent)? else {
             return Ok((bytes.into(), memory));
         };
         bytes.extend_from_slice(
@@ -82,12 +107,6 @@ async fn read(
         );
         memory.merge(reserve(bytes.len() / 1024 - memory.num_permits())?);
         length = bytes.len() as u64;
-    }
-    // Many clients read no answer until they have sent everything, so the rest is taken and thrown away.
-    if !(awaits_consent && bytes.is_empty()) {
-        tokio::spawn(tokio::time::timeout(Duration::from_secs(5), async move {
-            while let Some(Ok(_)) = chunks.next().await {}
-        }));
     }
     Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("the body is larger than the limit of {most} bytes")))
 }

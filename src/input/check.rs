@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::fmt::{self, Display};
+use std::time::Instant;
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -49,6 +50,7 @@ impl Display for Pointer {
 pub struct Check<'f> {
     pub files: &'f Files,
     pub limits: Limits,
+    started: Instant,
     errors: Vec<FieldError>,
     /// Fields that could not be read and hold a stand-in; what follows from that is no fault of the user's.
     unreadable: Vec<Pointer>,
@@ -67,7 +69,14 @@ fn shortened(text: impl Display) -> String {
 
 impl<'f> Check<'f> {
     pub fn new(files: &'f Files, limits: Limits) -> Self {
-        Self { files, limits, errors: Vec::new(), unreadable: Vec::new(), warnings: Vec::new() }
+        Self {
+            files,
+            limits,
+            started: Instant::now(),
+            errors: Vec::new(),
+            unreadable: Vec::new(),
+            warnings: Vec::new(),
+        }
     }
 
     pub fn error(&mut self, at: &Pointer, detail: impl Display) {
@@ -112,6 +121,14 @@ impl<'f> Check<'f> {
         }
     }
 
+    /// Fails once the checks have run too long, or found all the faults that will be shown. Costly loops ask it.
+    pub fn may_go_on(&mut self) -> Option<()> {
+        let most = self.limits.checking_time;
+        let detail = format_args!("checking this request takes over {} s; split it into smaller ones", most.as_secs());
+        self.require(self.started.elapsed() < most, &Pointer::default().join("input"), detail)
+            .filter(|()| !self.is_full())
+    }
+
     pub fn is_full(&self) -> bool {
         self.errors.len() >= MOST_ERRORS
     }
@@ -143,18 +160,14 @@ impl<'f> Check<'f> {
         mut one: impl FnMut(&Item, &Pointer, &mut Self) -> Option<Checked>,
     ) -> Option<Vec<Checked>> {
         self.count(items.len(), 0..=most, &at)?;
-        all(items.iter().enumerate().map(|(index, item)| one(item, &at.join(index), self)))
+        all(items
+            .iter()
+            .enumerate()
+            .map(|(index, item)| self.may_go_on().and_then(|()| one(item, &at.join(index), self))))
     }
 
-    /// A name must be one short line, since it is shown in tables and terminals.
     pub fn name(&mut self, name: &str, at: &Pointer) {
-        if name.trim().is_empty() {
-            self.error(at, "must not be blank");
-        } else if name.chars().count() > LONGEST_NAME {
-            self.error(at, format_args!("may have at most {LONGEST_NAME} characters"));
-        } else if name.chars().any(char::is_control) {
-            self.error(at, "must not hold control characters, such as line breaks");
-        }
+        self.object(name_objection(name).into_iter().collect(), at);
     }
 
     /// The `name` of each item in the list at `at`; no two may be the same.
@@ -172,6 +185,17 @@ impl<'f> Check<'f> {
             Some(checked) if self.errors.is_empty() => Ok((checked, self.warnings)),
             _ => Err(self.errors),
         }
+    }
+}
+
+/// A name must be one short line, since it is shown in tables and terminals.
+pub(super) fn name_objection(name: &str) -> Option<String> {
+    if name.trim().is_empty() {
+        Some("must not be blank".into())
+    } else if name.chars().nth(LONGEST_NAME).is_some() {
+        Some(format!("may have at most {LONGEST_NAME} characters"))
+    } else {
+        name.contains(char::is_control).then(|| "must not hold control characters, such as line breaks".into())
     }
 }
 

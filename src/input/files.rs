@@ -32,11 +32,20 @@ impl Files {
         &self.attached
     }
 
-    pub(crate) fn open(&self, name: &str) -> Result<Cow<'_, [u8]>, String> {
+    fn find(&self, name: &str) -> Option<&(String, Vec<u8>)> {
         // Clients send a file without its folder, so "data/faults.csv" arrives as "faults.csv".
         let exact = self.attached.iter().find(|(known, _)| known == name);
         let mut alike = self.attached.iter().filter(|(known, _)| base_name(known) == base_name(name));
-        if let Some((_, content)) = exact.or_else(|| alike.next().filter(|_| alike.next().is_none())) {
+        exact.or_else(|| alike.next().filter(|_| alike.next().is_none()))
+    }
+
+    /// The same for all names that lead to one attached file.
+    pub(crate) fn identity<'a>(&'a self, name: &'a str) -> &'a str {
+        self.find(name).map_or(name, |(known, _)| known)
+    }
+
+    pub(crate) fn open(&self, name: &str) -> Result<Cow<'_, [u8]>, String> {
+        if let Some((_, content)) = self.find(name) {
             return Ok(Cow::Borrowed(content));
         }
         let Some(folder) = &self.folder else {

@@ -9,6 +9,8 @@ use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 /// Enough for a million-row table written inline; it bounds the memory of a parse at about 200 MB.
 const MOST_VALUES: usize = 4_000_000;
 const DEEPEST: usize = 32;
+/// In bytes. Keys are copied into pointers and results many times over.
+const LONGEST_KEY: usize = 1000;
 
 #[derive(Debug)]
 pub enum Json<'t> {
@@ -110,6 +112,9 @@ impl<'t> Visitor<'t> for Builder<'_> {
     fn visit_map<A: MapAccess<'t>>(self, mut source: A) -> Result<Json<'t>, A::Error> {
         let mut entries = Vec::new();
         while let Some(Json::Text(key)) = source.next_key_seed(Builder { depth: 0, values: &Cell::new(0) })? {
+            if key.len() > LONGEST_KEY {
+                return Err(de::Error::custom(format_args!("a key is longer than {LONGEST_KEY} bytes")));
+            }
             entries.push((key, source.next_value_seed(self)?));
         }
         Ok(Json::Object(entries.into()))

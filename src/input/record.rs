@@ -166,17 +166,32 @@ fn read_columns(name: &str, at: &Pointer, check: &mut Check) -> Option<(f64, Vec
     let times = table.numbers("time");
     let mut steps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let [typical] = crate::probability::summary::percentiles(&mut steps, [0.5]);
-    // Printed times are rounded, so steps may differ a little.
-    if let Some(row) =
-        (1..times.len()).find(|&row| (times[row] - times[row - 1] - typical).abs() > 0.05 * typical.abs())
-    {
-        let (step, usual) = (significant(times[row] - times[row - 1], 4), significant(typical, 4));
+    // Printed times are rounded, so steps may differ a little; but they must not drift from an even grid.
+    let (last, accelerations) = (times.len() - 1, table.numbers("acceleration"));
+    let time_step = (times[last] - times[0]) / last as f64;
+    let jump = (1..=last).find(|&row| (times[row] - times[row - 1] - typical).abs() > 0.4 * typical.abs());
+    let drift =
+        || (1..=last).find(|&row| (times[row] - times[0] - row as f64 * time_step).abs() > 0.3 * time_step.abs());
+    if let Some(row) = jump.or_else(drift) {
+        let (step, usual) = (significant(times[row] - times[row - 1], 4), significant(time_step, 4));
         return table.refuse(
             row,
             "time",
-            format_args!("the time steps are uneven: this one is {step} s, and most are {usual} s"),
+            format_args!("the time steps are uneven: this one is {step} s, and their mean is {usual} s"),
             check,
         );
     }
-    Some(((times[times.len() - 1] - times[0]) / (times.len() - 1) as f64, table.numbers("acceleration").to_vec()))
+    // A cut inside the last number leaves 2.2 where 2.2E-4 stood, and that would become the peak.
+    let is_spike = |(end, before): (&f64, &[f64])| {
+        before.iter().all(|a| a.abs() < end.abs()) && before.iter().rev().take(3).all(|a| 5.0 * a.abs() < end.abs())
+    };
+    if last > 3 && accelerations.split_last().is_some_and(is_spike) {
+        return table.refuse(
+            last,
+            "acceleration",
+            "the record ends on a sudden peak, so it seems to be truncated inside its last number",
+            check,
+        );
+    }
+    Some((time_step, accelerations.to_vec()))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
-use tokio::sync::oneshot;
+use tokio::sync::{Mutex, oneshot};
 use tokio::time::{Instant, sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
@@ -32,6 +32,8 @@ pub struct WorkerOptions {
 pub struct Worker {
     store: Store,
     options: WorkerOptions,
+    /// Shared by a process's workers, which run one suspect job at a time: then only the true killer is failed.
+    quarantine: Arc<Mutex<()>>,
     /// Each worker has its own: in a shared pool, a quick job could be stuck beneath a long one's stolen task.
     pool: ThreadPool,
     compute: fn(&str, &Files, &Control) -> Ending,
@@ -71,13 +73,16 @@ fn assess(request: &str, files: &Files, control: &Control) -> Ending {
 }
 
 impl Worker {
-    pub fn new(store: Store, options: WorkerOptions, pool: ThreadPool) -> Self {
-        Self { store, options, pool, compute: assess }
+    pub fn new(store: Store, options: WorkerOptions, quarantine: Arc<Mutex<()>>, pool: ThreadPool) -> Self {
+        Self { store, options, quarantine, pool, compute: assess }
     }
 
     pub async fn run(self, stop: CancellationToken) {
         while !stop.is_cancelled() {
-            match self.store.claim(self.options.lease).await {
+            let mut turn = self.quarantine.try_lock().ok();
+            let claimed = self.store.claim(self.options.lease, turn.is_some()).await;
+            turn.take_if(|_| !matches!(claimed, Ok(Some(Claim { is_suspect: true, .. }))));
+            match claimed {
                 Ok(Some(claim)) => self.work(claim, &stop).await,
                 // The upkeep task reports an absent database, once.
                 Ok(None) | Err(_) => {
@@ -87,7 +92,7 @@ impl Worker {
         }
     }
 
-    async fn work(&self, Claim { lease, request, files }: Claim, stop: &CancellationToken) {
+    async fn work(&self, Claim { lease, request, files, .. }: Claim, stop: &CancellationToken) {
         let (control, compute, started) = (Arc::new(Control::default()), self.compute, Instant::now());
         let ((sender, mut computed), watched) = (oneshot::channel(), control.clone());
         self.pool.spawn(move || {
@@ -202,6 +207,7 @@ mod tests {
         let mut worker = Worker::new(
             store.clone(),
             WorkerOptions { lease: minute, time_limit: minute, grace: minute },
+            Arc::default(),
             compute_pool(1, false).unwrap(),
         );
         worker.compute = |request, files, control| {
@@ -219,9 +225,9 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let store = open(&folder).await;
         let id = submit(&store, "job").await;
-        let stale = store.claim(Duration::ZERO).await.unwrap().unwrap().lease;
+        let stale = store.claim(Duration::ZERO, true).await.unwrap().unwrap().lease;
         while store.recover(5).await.unwrap() == 0 {}
-        let current = store.claim(Duration::from_secs(60)).await.unwrap().unwrap().lease;
+        let current = store.claim(Duration::from_secs(60), true).await.unwrap().unwrap().lease;
         assert!(!store.heartbeat(&stale, Duration::ZERO, 0.5, "").await.unwrap());
         assert!(!store.finish(&stale, &Ending::Failed(JobError::new("internal", "stale"))).await.unwrap());
         assert!(store.finish(&current, &Ending::Cancelled).await.unwrap());

@@ -135,33 +135,35 @@ impl Crossing {
         chances
     }
 
-    /// The chance that an earthquake fails the pipe, its coefficient of variation, and the draws made.
+    /// The chance that an earthquake passes the least of the tolerances, its coefficient of variation, and the draws made.
     pub fn failure_per_event(
         &self,
-        tolerance: &Distribution,
+        tolerances: &[Distribution],
         effort: Effort,
         key: Key,
         progress: Progress,
     ) -> Result<(f64, f64, u64), Cancelled> {
         let draw = |_: &[f64; 2], chunk: usize, draws: usize| {
             let (mut stream, mut sums) = (key.number(chunk).stream(), [0.0; 2]);
-            let [mut first, mut second, mut score, mut limit] = [Column::ZERO; 4];
+            let [mut first, mut second, mut score, mut drawn, mut limit, mut weight] = [Column::ZERO; 6];
             for lanes in blocks(draws) {
                 stream.uniform(&mut first);
                 stream.uniform(&mut second);
-                stream.normal(&mut score);
-                // So too for an uncertain tolerance, whose low tail may hold most of the risk.
-                let width = if tolerance.fixed().is_some() { 1.0 } else { TILT };
-                score.iter_mut().for_each(|z| *z *= width);
-                tolerance.fill(&mut limit, &score);
+                limit.fill(f64::INFINITY);
+                weight.fill(TILT);
+                for tolerance in tolerances {
+                    // So too for an uncertain tolerance, whose low tail may hold most of the risk.
+                    let width = if tolerance.fixed().is_some() { 1.0 } else { TILT };
+                    stream.normal(&mut score);
+                    weight.update(&score, |weight, z| weight * width * (0.5 * z * z * (1.0 - width * width)).exp());
+                    score.iter_mut().for_each(|z| *z *= width);
+                    tolerance.fill(&mut drawn, &score);
+                    limit.update(&drawn, f64::min);
+                }
                 for lane in 0..lanes {
                     let exponential = -TILT * first[lane].ln();
-                    let ln_weight =
-                        exponential * (1.0 / TILT - 1.0) + 0.5 * score[lane].powi(2) * (width.powi(-2) - 1.0);
-                    let chance = TILT
-                        * width
-                        * ln_weight.exp()
-                        * self.passes(Profile::new(exponential, second[lane]), limit[lane]);
+                    let passes = self.passes(Profile::new(exponential, second[lane]), limit[lane]);
+                    let chance = weight[lane] * (exponential * (1.0 / TILT - 1.0)).exp() * passes;
                     sums = [sums[0] + chance, sums[1] + chance * chance];
                 }
             }
@@ -213,7 +215,12 @@ mod tests {
         let recurrence = Recurrence { rate: 1.0, decay: 2.061, min_magnitude: 6.0, max_magnitude: f64::INFINITY };
         let crossing = Crossing::new(length, recurrence, ALL_TYPES);
         let (sampled, ..) = crossing
-            .failure_per_event(&Distribution::Fixed(limit), Effort::DEFAULT, Key::new(0), Control::default().progress())
+            .failure_per_event(
+                &[Distribution::Fixed(limit)],
+                Effort::DEFAULT,
+                Key::new(0),
+                Control::default().progress(),
+            )
             .unwrap();
         assert!(crossing.fitting < 0.25);
         assert_close(crossing.strike_probability, strikes / events, 0.005);

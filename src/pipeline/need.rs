@@ -41,6 +41,8 @@ pub struct Need {
     step: f64,
     /// Whether all of the first cell's probability lies exactly at `start`.
     starts_with_atom: bool,
+    /// Where the need takes only certain values, how many cells the lattice spreads each of them upward.
+    smear: f64,
     /// The probability beyond each cell.
     tail: Vec<f64>,
 }
@@ -165,7 +167,19 @@ impl Campaign {
             *cell = if highest < 1e-14 { 0.0 } else { highest.min(1.0) };
         }
         let starts_with_atom = self.contingencies.iter().all(|slices| least(slices) == most(slices));
-        Need { start: self.contingencies.iter().map(|slices| least(slices)).sum(), step: *step, starts_with_atom, tail }
+        let is_discrete = self.contingencies.iter().flatten().all(|slice| slice.low == slice.high) && !starts_with_atom;
+        let smear = if is_discrete {
+            self.contingencies.iter().filter(|slices| slices.len() > 1).count() as f64 + 0.5
+        } else {
+            0.0
+        };
+        Need {
+            start: self.contingencies.iter().map(|slices| least(slices)).sum(),
+            step: *step,
+            starts_with_atom,
+            smear,
+            tail,
+        }
     }
 }
 
@@ -192,7 +206,7 @@ fn on_lattice(slices: impl Iterator<Item = Slice>, step: f64) -> Vec<f64> {
 impl Need {
     /// The probability that more than `spare` is needed.
     pub fn above(&self, spare: f64) -> f64 {
-        let position = (spare - self.start) / self.step - 0.5;
+        let position = (spare - self.start) / self.step - 0.5 + self.smear;
         if position < 0.0 {
             let is_past_atom = spare >= self.start - 1e-9 * self.start.abs();
             let share =
@@ -218,7 +232,7 @@ impl Need {
     /// The spare lengths worth comparing, in whole metres and rising: none, and the end of each cell.
     pub fn candidates(&self) -> impl Iterator<Item = f64> {
         let useful = self.tail.iter().position(|&tail| tail == 0.0).unwrap_or(CELLS);
-        let ends = (0..=useful).map(|cell| self.start + (cell as f64 + 0.5) * self.step);
+        let ends = (0..=useful).map(|cell| self.start + (cell as f64 + 0.5 - self.smear) * self.step);
         [0.0, self.start - 1e-9 * self.start.abs()].into_iter().chain(ends).map(|length| length.max(0.0).ceil())
     }
 

@@ -14,7 +14,7 @@ use crate::probability::normal::LN_SQRT_2PI;
 use crate::reliability::{Cancelled, Progress};
 
 /// Nodes are kept to this many natural logarithms below the peak.
-pub const DEPTH: f64 = 16.0;
+const DEPTH: f64 = 16.0;
 const WIDEST_STEP: f64 = 0.35;
 const MOST_NODES: usize = 60_000;
 const FARTHEST: f64 = 60.0;
@@ -22,8 +22,8 @@ const FARTHEST: f64 = 60.0;
 pub struct Node {
     pub index: [u32; 3],
     pub weight: f64,
-    /// How far the density lies below the peak, in natural logarithms.
-    pub depth: f64,
+    /// Whether a neighbour was left out as negligible.
+    pub is_outermost: bool,
     pub given: Conditional,
 }
 
@@ -41,6 +41,13 @@ struct Axes([f64; 3]);
 impl Axes {
     fn free(self) -> impl Iterator<Item = usize> {
         (0..3).filter(move |&axis| self.0[axis] > 0.0)
+    }
+
+    fn neighbours(self, index: [u32; 3]) -> impl Iterator<Item = [u32; 3]> {
+        let moved = move |axis: usize, by: i32| {
+            [0, 1, 2].map(|i| index[i].saturating_add_signed(if i == axis { by } else { 0 }))
+        };
+        self.free().flat_map(move |axis| [moved(axis, 1), moved(axis, -1)])
     }
 
     /// The logarithm of the joint density of the data and x.
@@ -162,19 +169,24 @@ impl Lattice {
                 let (ln_density, given) = axes.evaluate(data, [0, 1, 2].map(|i| f64::from(index[i]) * steps[i]));
                 let cell: f64 =
                     axes.free().map(|axis| steps[axis] * if index[axis] == 0 { 0.5 } else { 1.0 }).product();
-                Ok(Node { index, weight: cell * (ln_density - peak).exp(), depth: peak - ln_density, given })
+                Ok((ln_density > peak - DEPTH).then(|| Node {
+                    index,
+                    weight: cell * (ln_density - peak).exp(),
+                    is_outermost: false,
+                    given,
+                }))
             };
-            let reached: Vec<Node> = front.par_iter().map(node).collect::<Result<_, Cancelled>>()?;
+            let reached: Vec<Option<Node>> = front.par_iter().map(node).collect::<Result<_, Cancelled>>()?;
             front.clear();
-            for node in reached.into_iter().filter(|node| node.depth < DEPTH) {
-                for (axis, sign) in axes.free().flat_map(|axis| [(axis, 1), (axis, -1)]) {
-                    let mut index = node.index;
-                    index[axis] = index[axis].saturating_add_signed(sign);
-                    front.extend(seen.insert(index).then_some(index));
-                }
+            for node in reached.into_iter().flatten() {
+                front.extend(axes.neighbours(node.index).filter(|&index| seen.insert(index)));
                 nodes.push(node);
             }
         }
+        let kept: BTreeSet<[u32; 3]> = nodes.iter().map(|node| node.index).collect();
+        nodes
+            .iter_mut()
+            .for_each(|node| node.is_outermost = axes.neighbours(node.index).any(|index| !kept.contains(&index)));
         let total: f64 = nodes.iter().map(|node| node.weight).sum();
         nodes.iter_mut().for_each(|node| node.weight /= total);
         Ok(Some(Self { nodes, ln_evidence: peak + total.ln(), axes, steps }))

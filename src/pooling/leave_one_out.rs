@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::conditional::Data;
-use super::lattice::{DEPTH, Lattice};
+use super::lattice::Lattice;
 use super::{Posterior, Row};
 use crate::probability::normal::{self, LN_SQRT_2PI};
 use crate::reliability::{Cancelled, Progress};
@@ -73,7 +73,7 @@ impl Posterior<'_> {
             let std = (noise / freedom).sqrt();
             let z = (row.stress - fitted) / (freedom * std);
             let weight = node.weight * std * (0.5 * z * z).min(600.0).exp();
-            edge += if node.depth > DEPTH - 2.0 || z.abs() > 34.0 { weight } else { 0.0 };
+            edge += if node.is_outermost || z.abs() > 34.0 { weight } else { 0.0 };
             add_tails(&mut tails, weight, z);
         }
         let total = tails[0] + tails[1];

@@ -10,7 +10,7 @@ use super::tabulated::{Family, Tabulated};
 use crate::numeric::search::bisect;
 use crate::numeric::{Column, LANES, elementary, linspace, norm};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Distribution {
     Fixed(f64),
     Normal {
@@ -55,7 +55,7 @@ pub enum Distribution {
 }
 
 /// Bounds on a standard normal variable.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Truncation {
     bounds: [f64; 2],
     below: f64,

@@ -15,7 +15,7 @@ mod tabulated;
 
 pub use distribution::{Distribution, Truncation};
 pub use joint::{Joint, Space};
-pub use nataf::normal_correlation;
+pub use nataf::{Expansion, normal_correlation};
 pub use quasi_random::QuasiRandom;
 pub use slice::Slice;
 pub use stream::{Key, Stream};

@@ -13,7 +13,7 @@ const STEPS_PER_UNIT: f64 = 32.0;
 /// The bounds of the coordinate, where its exponential is still a number.
 const COORDINATE_LIMIT: f64 = 700.0;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Family {
     /// Unit scale; its coordinate is ln x.
     Gamma { shape: f64 },
@@ -27,6 +27,12 @@ pub struct Tabulated {
     pub family: Family,
     /// The coordinate and its slope at evenly spaced normal scores.
     knots: OnceLock<Vec<[f64; 2]>>,
+}
+
+impl PartialEq for Tabulated {
+    fn eq(&self, other: &Self) -> bool {
+        self.family == other.family
+    }
 }
 
 fn logistic(t: f64) -> f64 {

@@ -30,6 +30,12 @@ pub enum Verdict {
     NoFailureFound,
 }
 
+impl Checked {
+    fn unopposed(estimate: Estimate) -> Self {
+        Self { verdict: if estimate.failures == 0 { Verdict::NoFailureFound } else { Verdict::Confirmed }, estimate }
+    }
+}
+
 pub fn estimate(
     limit_state: &LimitState,
     points: &mut DesignPoints,
@@ -74,13 +80,13 @@ fn with_guard(
             points.note_failure(nearest);
         }
         let estimate = monte_carlo::plain(limit_state, effort, key.purpose("plain"), progress)?;
-        return Ok(Checked { estimate, verdict: Verdict::Confirmed });
+        return Ok(Checked::unopposed(estimate));
     }
     let Some(first) = sample_rare(limit_state, points, &guard, 1, effort, key, progress)? else {
         return nothing_found(limit_state, points, &guard, effort, key, progress);
     };
     if !contradicts(&guard, 1, &first) {
-        return Ok(Checked { estimate: first, verdict: Verdict::Confirmed });
+        return Ok(Checked::unopposed(first));
     }
     let key = key.purpose("retry");
     let guard = subset::run(limit_state, BOOST, key, progress)?;
@@ -145,6 +151,5 @@ fn nothing_found(
             )?,
         };
     }
-    let verdict = if estimate.failures == 0 { Verdict::NoFailureFound } else { Verdict::Confirmed };
-    Ok(Checked { estimate, verdict })
+    Ok(Checked::unopposed(estimate))
 }

@@ -152,6 +152,34 @@ fn both_of_fault_slip_potentials_layouts_are_read() {
     );
 }
 
+#[test]
+fn no_orientation_or_spread_is_made_up_or_dropped() {
+    let variables = json!({"vertical_stress": 50, "min_horizontal_stress": normal(35.0, 1.5), "pore_pressure": 20, "friction_angle": 30, "dip": 60, "horizontal_anisotropy": 0});
+    let fault = job("fault", json!({"variables": variables, "analysis": {"methods": ["form"]}}));
+    let swept =
+        edited(&fault, [("/input/analysis/fragility", json!({"variable": "horizontal_anisotropy", "values": [0.2]}))]);
+    assert_refused(&swept, "/input/analysis/fragility/variable", "unknown variable");
+    let list = job(
+        "fault_screening",
+        json!({"variables": variables, "faults": [{"strike": 70, "horizontal_anisotropy": 0}, {"strike": 70, "horizontal_anisotropy": 0.3}]}),
+    );
+    assert_refused(&list, "/input/faults/1", "needs max_horizontal_azimuth");
+    let replaced = edited(
+        &list,
+        [("/input/faults", json!([{"friction_coefficient": 0.6}])), ("/input/spread", json!({"friction_angle": 5}))],
+    );
+    assert_refused(&replaced, "/input/spread/friction_angle", "no effect");
+    run(&edited(&list, [("/input/faults", json!([{"porosity": 0.2}, {"porosity": 0.4}]))]))
+        .warns("outside_validity_range");
+
+    let across_north = edited(
+        &strike_slip(0.0, 25.0),
+        [("/input/variables/strike", json!({"distribution": "empirical", "values": [355, 358, 2, 5]}))],
+    );
+    let factor = "/scenarios/0/modes/slip/factor_of_safety";
+    run(&across_north).near(factor, run(&strike_slip(0.0, 25.0)).number(factor), 1e-12);
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 

@@ -52,6 +52,7 @@ fn no_failure_is_a_bound_and_not_a_certainty() {
         (&json!(false), &json!("unsatisfactory"))
     );
     run(&over_ab("2 + sin(a)", json!({}))).warns("no_failure_found").within("/summary/pf", 0.0, 0.0);
+    run(&over_ab("if(a > -2, sqrt(a + 2), 1)", json!({}))).warns("no_failure_found");
     run(&over_ab("a - 5000", json!({}))).within("/summary/pf", 1.0, 0.0);
     run(&over_ab("5.2 - a", json!({"methods": ["monte_carlo"]}))).warns("target_cov_not_reached");
 }
@@ -200,4 +201,13 @@ fn a_response_surface_recovers_a_quadratic_and_warns_outside_its_runs() {
         1e-12,
     );
     found.warns("outside_validity_range");
+}
+
+#[test]
+fn a_response_surfaces_limit_is_in_its_columns_unit() {
+    let limit_state = json!({"runs": {"file": "runs.csv"}, "response": "uplift", "fails_above": 25});
+    let request = job("custom", json!({"variables": {"p": normal(10.0, 1.0)}, "limit_states": {"g": limit_state}}));
+    let runs = |header: &str| one_file("runs.csv", format!("{header}\n6,12\n9,18\n12,24\n15,30\n"));
+    run_with(&request, &runs("p,uplift (mm)")).pf_is(tail(2.5));
+    run_with(&request, &runs("p (kPa),uplift")).warns("suspect_unit");
 }

@@ -60,6 +60,11 @@ fn loading_follows_slip_and_angle_and_short_faults_still_converge() {
     };
     let ratio = pf(json!({"distribution": "empirical", "values": [4, 10]})) / (0.5 * (pf(json!(4)) + pf(json!(10))));
     assert!((ratio - 1.0).abs() < 0.05, "{ratio}");
+
+    // Oblique slip meets the lower of the two in each draw: 2 m or 5 m, equally often.
+    let both = json!({"tension": {"distribution": "empirical", "values": [2, 20]}, "compression": 5});
+    let oblique = run(&edited(&with("tolerance", both), [("/input/fault_crossings/0/slip", json!("oblique"))]));
+    oblique.near("/fault_crossings/0/failure_per_event", 0.5 * (pf(json!(2)) + pf(json!(5))), 0.05);
 }
 
 #[test]
@@ -138,6 +143,7 @@ fn a_record_is_the_same_in_every_form_and_a_bad_one_names_its_fault() {
         (peer("NPTS= 3001, DT= .0010 SEC"), "truncated"),
         (columns(1.0, 70), "row 71, column 1: the time steps are uneven"),
         (columns(981.0, 9999), "not in g"),
+        (columns(1.0, 9999) + "3 -2.236", "truncated"),
         (peer("3000 0.0010 NPTS, DT").replace("ACCELERATION", "VELOCITY"), "velocity record"),
     ];
     faulty.into_iter().for_each(|(content, cause)| {

@@ -138,3 +138,22 @@ fn each_fixed_limit_holds_exactly() {
         assert!(found[0].starts_with(pointer) && found[0].contains(&limit.to_string()), "{found:?}");
     }
 }
+
+#[test]
+fn a_small_request_cannot_ask_for_vast_memory() {
+    let long_key = job("custom", json!({"variables": {"x".repeat(1001): 1}}));
+    assert!(
+        Assessment::from_json(long_key.to_string(), &Files::default())
+            .unwrap_err()
+            .to_string()
+            .contains("longer than 1000 bytes")
+    );
+    let variables: serde_json::Map<_, _> = (0..200).map(|i| (format!("{i:x>200}"), normal(0.0, 1.0))).collect();
+    let limit_states: serde_json::Map<_, _> = (0..32).map(|i| (format!("g{i}"), json!("1"))).collect();
+    let scenarios: Vec<Value> = (0..20).map(|i| json!({"name": i.to_string(), "weight": 0.05})).collect();
+    assert_refused(
+        &job("custom", json!({"variables": variables, "limit_states": limit_states, "scenarios": scenarios})),
+        "/input",
+        "the limit is 64 MB",
+    );
+}

@@ -88,6 +88,11 @@ fn with_no_buckles_the_optimum_is_the_newsvendors() {
         .within("/target_plan/spare_length", 7000.0, 1.0)
         .near("/optimum/spacing", 4000.0, 0.0)
         .warns("optimum_on_edge");
+    let steps = edited(
+        &with(json!({"distribution": "empirical", "values": [0.5, 1, 1.5, 2]})),
+        [("/input/evaluate/0/spare_length", json!(5000))],
+    );
+    run(&steps).near("/evaluations/0/shortfall_probability", 0.5, 1e-9).within("/optimum/spare_length", 10_000.0, 1.0);
     run(&with(json!(1))).near("/optimum/spare_length", 5000.0, 0.0).within("/summary/pf", 0.0, 0.0);
 }
 

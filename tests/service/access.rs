@@ -11,6 +11,7 @@ fn keys_close_the_service_for_good(database: &Database) {
     let [writer, reader] =
         [&["create"][..], &["create", "--read-only", "--name", "auditor"]].map(|arguments| database.keys(arguments));
     server.get(&before).assert_problem(401, "send an API key");
+    Reply::of(server.post().body(vec![b' '; 20_000_000])).assert_problem(401, "send an API key");
     server.get("/readyz").expect(200);
 
     server.key = Some(reader.clone());

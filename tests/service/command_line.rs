@@ -36,7 +36,7 @@ fn the_exit_status_tells_the_outcome() {
     assert!(std::fs::read_to_string(database.folder().join("out.html")).unwrap().contains("1.35e-3"));
     assert_eq!(run(quick(3.0, json!({})), &["--report", "no/such/folder.html"]).0, 1);
     let (status, _, errors) = run(quick(3.0, json!({"sed\u{1b}[2J": 1})), &[]);
-    assert!(status == 2 && errors.contains("did you mean \"seed\"") && !errors.contains('\u{1b}'), "{errors}");
+    assert!(status == 2 && errors.contains("unknown field") && !errors.contains('\u{1b}'), "{errors}");
     assert_eq!(run(quick(3.0, json!({"target": {"pf": 1e-4}})), &["--json"]).0, 3);
     assert!(!database.folder().join("jobs.db").exists());
 }

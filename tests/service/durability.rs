@@ -25,18 +25,27 @@ fn processes_can_start_and_migrate_at_once(database: &Database) {
 }
 
 fn a_job_that_kills_its_workers_ends_as_failed(database: &Database) {
-    let flags = ["--lease", "1", "--max-attempts", "2"];
+    let flags = ["--lease", "1", "--max-attempts", "3"];
     let server = Server::start(database, &[&flags[..], &["--workers", "0"]].concat());
-    let path = server.submit(&endless());
-    for attempt in [1, 2] {
+    let [killer, bystander] = [(); 2].map(|()| server.submit(&endless()));
+    for attempt in 1..=3 {
+        eventually("both to be queued", || {
+            [&killer, &bystander].iter().all(|path| server.get(path).json["status"] == "queued").then_some(())
+        });
         let _killed_on_drop = Server::worker(database, &flags);
-        server.running(&path, attempt);
+        server.running(&killer, attempt);
+        if attempt < 3 {
+            server.running(&bystander, attempt);
+        }
     }
-    let job = server.ended(&path);
+    let job = server.ended(&killer);
     assert_eq!(
         (&job["status"], &job["error"]["code"], &job["attempts"]),
-        (&json!("failed"), &json!("worker_lost"), &json!(2))
+        (&json!("failed"), &json!("worker_lost"), &json!(3))
     );
+    // After two losses the suspects run apart, so the third is not held against both.
+    let spared = server.get(&bystander).json;
+    assert_eq!((&spared["status"], &spared["attempts"]), (&json!("queued"), &json!(2)));
 }
 
 fn sigterm_hands_back_a_long_job(database: &Database) {
@@ -149,8 +158,10 @@ fn no_job_is_lost_when_processes_are_killed_or_paused_and_postgres_restarts() {
 fn postgres_is_reached_over_tls() {
     let mut database = Database::postgres();
     let plain = database.url.clone();
-    database.url = format!("{plain}?sslmode=require");
-    Server::start(&database, &[]).run(&quick(2.0, json!({})));
+    database.url = format!("{plain}?sslmode=require&sslpassword=made-up-secret");
+    let server = Server::start(&database, &[]);
+    server.run(&quick(2.0, json!({})));
+    assert!(!server.log().contains("made-up-secret"));
     // The cluster's certificate is signed by no one.
     database.url = format!("{plain}?sslmode=verify-full");
     let mut refused = Server::launch(&database, &["worker"], &[]);

@@ -53,6 +53,8 @@ fn rows_filter_and_keep_their_bases_apart(database: &Database) {
     ] {
         assert_eq!(rows(query).iter().map(|row| &row["reference"]).collect::<Vec<_>>(), [wanted], "{query}");
     }
+    let left = server.get("/v1/register?basis=per_case&updated_since=2000-01-01").expect(200);
+    assert_eq!((&left["rows"][0]["reference"], &left["removed"][0]["reference"]), (&json!("case"), &json!("RR-2001")));
     let all = rows("");
     assert_eq!((&all[0]["likelihood_band"], &all[1]["likelihood_band"]), (&json!(4), &json!(1)));
     assert!(all[1]["change"]["previous_job_id"].is_string() && all[1]["change"]["ratio"].is_null());

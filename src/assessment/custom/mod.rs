@@ -12,7 +12,7 @@ use super::study::result::StudyResult;
 use super::study::{
     Analysis, Correlation, Mode, Model, NamedVariable, Output, Physics, ScenarioInput, Study, StudyInput,
 };
-use crate::input::{Check, Dimension, Entries, Measure, Pointer, Variable, all, by_shape, formula};
+use crate::input::{Check, Code, Dimension, Entries, Measure, Pointer, Variable, all, by_shape, formula};
 use crate::numeric::{Expr, Graph, Program};
 use crate::reliability::System;
 
@@ -132,6 +132,23 @@ impl Physics for Equations {
                 let inputs: Vec<Expr> =
                     positions.iter().map(|position| position.map_or(0.0.into(), |i| graph.input(i))).collect();
                 *program = graph.compile(program.value(&inputs));
+            }
+        }
+        for variable in &variables {
+            let (mean, runs) = (
+                variable.distribution.mean(),
+                modes.iter().filter_map(|mode| mode.surface.as_ref()?.ranges.get(&variable.name)),
+            );
+            for [low, high] in runs.filter(|[low, high]| !(*low..=*high).contains(&mean)) {
+                let advice =
+                    "A unit converts a variable or a column to the default one, so give it on both or on neither";
+                check.warn(
+                    Code::SuspectUnit,
+                    format_args!(
+                        "The mean of {:?} is {mean}, but its runs cover {low} to {high}. {advice}.",
+                        variable.name
+                    ),
+                );
             }
         }
         Some(Model::new(variables, modes, self.system, outputs))

@@ -22,15 +22,16 @@ pub struct Runs {
     runs: TableSource,
     /// The column that holds the simulator's answer.
     response: String,
-    /// Failure is a response at or below this.
+    /// Failure is a response at or below this, in the unit of its column.
     fails_below: Option<f64>,
-    /// Failure is a response at or above this.
+    /// Failure is a response at or above this, in the unit of its column.
     fails_above: Option<f64>,
 }
 
 impl Runs {
     /// The mode's inputs are `names`, in order.
     pub fn fit(&self, name: &str, names: &[&str], at: &Pointer, check: &mut Check) -> Option<Mode> {
+        check.may_go_on()?;
         let limit = match (self.fails_below, self.fails_above) {
             (Some(limit), None) => Some((limit, 1.0)),
             (None, Some(limit)) => Some((limit, -1.0)),
@@ -87,6 +88,9 @@ impl Runs {
             leave_one_out_error: surface.leave_one_out_error,
             ranges,
         };
-        Some(Mode { surface: Some(fit), ..Mode::new(name, graph.compile((surface.at(&inputs) - limit) * sign), None) })
+        Some(Mode {
+            surface: Some(fit),
+            ..Mode::new(name, graph.compile((surface.at(&inputs) - limit * table.factor(&self.response)) * sign), None)
+        })
     }
 }

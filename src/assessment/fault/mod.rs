@@ -40,6 +40,10 @@ pub struct Fault {
 #[derive(Clone, Copy)]
 pub struct FaultPhysics(pub Rock);
 
+fn is_nil_anisotropy(variable: &NamedVariable) -> bool {
+    variable.name == "horizontal_anisotropy" && variable.distribution.fixed() == Some(0.0)
+}
+
 impl FaultPhysics {
     pub fn new(cohesion_rule: CohesionRule, stress_path_rule: StressPathRule) -> Self {
         Self(Rock { own: catalogue::FAULT, cohesion_rule, stress_path_rule })
@@ -49,10 +53,7 @@ impl FaultPhysics {
     pub fn objections(&self, variables: &[NamedVariable]) -> Vec<String> {
         let mut objections = self.0.objections(variables);
         objections.extend(self.0.lack(variables, "dip", ""));
-        let is_nil = |variable: &NamedVariable| {
-            variable.name == "horizontal_anisotropy" && variable.distribution.fixed() == Some(0.0)
-        };
-        if self.0.has(variables, "max_horizontal_stress") && !variables.iter().any(is_nil) {
+        if self.0.has(variables, "max_horizontal_stress") && !variables.iter().any(is_nil_anisotropy) {
             let orientation = ["strike", "max_horizontal_azimuth"];
             objections.extend(
                 orientation
@@ -64,8 +65,12 @@ impl FaultPhysics {
     }
 
     /// The variables must have raised no objection.
-    pub fn compile(&self, variables: Vec<NamedVariable>) -> Model {
-        let variables = self.0.with_defaults(variables);
+    pub fn compile(&self, mut variables: Vec<NamedVariable>) -> Model {
+        // Without an orientation it must stay zero, so it is not left for a fragility curve to vary.
+        if !(self.0.has(&variables, "strike") && self.0.has(&variables, "max_horizontal_azimuth")) {
+            variables.retain(|variable| !is_nil_anisotropy(variable));
+        }
+        let variables = self.0.completed(variables);
         let graph = Graph::default();
         let inputs: Vec<Expr> = (0..variables.len()).map(|i| graph.input(i)).collect();
         let values = Values { variables: &variables, values: &inputs };

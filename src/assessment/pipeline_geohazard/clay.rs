@@ -101,13 +101,10 @@ impl ClaySlopeInput {
         let limit =
             Quantity::check_or(&self.displacement_limit, 1.0, MOVEMENT_LIMIT, &at.join("displacement_limit"), check);
         let record = self.record.as_ref().map_or(Some(None), |source| {
+            let file = source.file_alone().map(|name| check.files.identity(name));
             let mut read = || source.read(&at.join("record"), check).map(Arc::new);
-            if let Some(file) = source.file_alone() {
-                records.entry(file.into()).or_insert_with(read).clone()
-            } else {
-                read()
-            }
-            .map(Some)
+            if let Some(file) = file { records.entry(file.into()).or_insert_with(read).clone() } else { read() }
+                .map(Some)
         });
         check.require(
             self.record.is_none() || self.displacement_model.is_none(),

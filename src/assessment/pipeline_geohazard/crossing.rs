@@ -36,7 +36,7 @@ pub struct FaultCrossingInput {
     scaling: ScalingChoice,
 }
 
-/// `oblique` takes the lower tolerance.
+/// `oblique` takes the lower tolerance of each draw.
 #[derive(Clone, Copy, PartialEq, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 enum Slip {
@@ -69,7 +69,8 @@ pub struct FaultCrossing {
     recurrence: Recurrence,
     crossing: Box<Crossing>,
     loading: Loading,
-    tolerance: Distribution,
+    /// The least of them holds.
+    tolerances: Vec<Distribution>,
 }
 
 impl FaultCrossingInput {
@@ -78,7 +79,7 @@ impl FaultCrossingInput {
         let length =
             self.fault_length.check(KILOMETRES.from(1e-3).usually(0.0, 2000.0), &at.join("fault_length"), check);
         let recurrence = self.recurrence.check(&at.join("recurrence"), check);
-        let (loading, tolerance) = self.loading(at, check)?;
+        let (loading, tolerances) = self.loading(at, check)?;
         let scaling = match (self.scaling, self.slip) {
             (ScalingChoice::All, _) | (_, Slip::Oblique) => scaling::ALL_TYPES,
             (_, Slip::Normal) => scaling::NORMAL,
@@ -100,10 +101,10 @@ impl FaultCrossingInput {
                 "Over a fifth of the strikes have magnitudes outside 5.2 to 8.1, where the scaling laws were fitted.";
             check.warn(Code::OutsideValidityRange, format_args!("{}{message}", label.opening()));
         }
-        Some(FaultCrossing { label, recurrence, crossing, loading, tolerance })
+        Some(FaultCrossing { label, recurrence, crossing, loading, tolerances })
     }
 
-    fn loading(&self, at: &Pointer, check: &mut Check) -> Option<(Loading, Distribution)> {
+    fn loading(&self, at: &Pointer, check: &mut Check) -> Option<(Loading, Vec<Distribution>)> {
         let at_angle = at.join("crossing_angle");
         let angle = Quantity::check_optional(
             &self.crossing_angle,
@@ -134,17 +135,15 @@ impl FaultCrossingInput {
                 );
             }
         };
-        let (loading, name, tolerance) = if is_tension {
-            (Loading::Tension, "tension", tension)
+        let (loading, name, own, other) = if is_tension {
+            (Loading::Tension, "tension", tension, compression)
         } else {
-            (Loading::Compression, "compression", compression)
+            (Loading::Compression, "compression", compression, tension)
         };
-        Some((
-            loading,
-            tolerance.or_else(|| {
-                check.refuse(&at.join("tolerance").join(name), "is required for this slip and crossing angle")
-            })?,
-        ))
+        let own = own.or_else(|| {
+            check.refuse(&at.join("tolerance").join(name), "is required for this slip and crossing angle")
+        })?;
+        Some((loading, [own].into_iter().chain(other.filter(|_| self.slip == Slip::Oblique)).collect()))
     }
 }
 
@@ -157,7 +156,7 @@ impl FaultCrossing {
         warnings: &mut Vec<Warning>,
     ) -> Result<CrossingResult, Cancelled> {
         let (crossing, rate) = (&self.crossing, self.recurrence.rate);
-        let (failure_per_event, cov, samples) = crossing.failure_per_event(&self.tolerance, effort, key, progress)?;
+        let (failure_per_event, cov, samples) = crossing.failure_per_event(&self.tolerances, effort, key, progress)?;
         if effort.is_missed_by(Some(cov)) {
             let message = format!("After {samples} draws the coefficient of variation is {}.", significant(cov, 2));
             warnings.push(Code::TargetCovNotReached.saying(message).opened_by(&self.label.opening()));

@@ -11,7 +11,7 @@ pub struct Entry {
     pub meaning: &'static str,
 }
 
-const STRESS: Measure = Measure::of(Stress).from(0.0).usually(0.0, 300.0);
+const STRESS: Measure = Measure::of(Stress).from(0.0).usually(0.1, 300.0);
 const GRADIENT: Measure = Measure::of(Gradient).from(0.0).usually(0.005, 0.08);
 const AZIMUTH: Measure = Measure::of(Angle);
 const PATH: Measure = Measure::RATIO.usually(0.0, 2.0);
@@ -61,6 +61,8 @@ pub const FAULT: &[Entry] = &[
 pub const CAPROCK: &[Entry] = &[
     entry("tensile_strength", "tensile_strength", Measure::of(Stress).from(0.0).usually(0.0, 50.0), "Tensile strength; 0 by default"),
 ];
+
+pub const AZIMUTHS: [&str; 3] = ["strike", "dip_direction", "max_horizontal_azimuth"];
 
 /// These are variables even when left out, so that a fragility curve can vary them.
 pub const DEFAULTS: [(&str, f64); 6] = [

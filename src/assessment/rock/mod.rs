@@ -76,6 +76,14 @@ fn variables_schema(own: &[Entry]) -> RefOr<Schema> {
     catalogue::SHARED.iter().chain(own).fold(object, property).into()
 }
 
+/// The same directions within half a turn of their circular mean, so that 355° and 5° average to north.
+fn around_their_mean(degrees: &[f64]) -> Vec<f64> {
+    let [east, north] =
+        [f64::sin, f64::cos].map(|part| degrees.iter().map(|angle| part(angle.to_radians())).sum::<f64>());
+    let mean = east.atan2(north).to_degrees().rem_euclid(360.0);
+    degrees.iter().map(|angle| angle - 360.0 * ((angle - mean) / 360.0).round()).collect()
+}
+
 impl Rock {
     pub fn entries(&self) -> impl Iterator<Item = &'static Entry> + Clone + use<> {
         catalogue::SHARED.iter().chain(self.own)
@@ -135,7 +143,13 @@ impl Rock {
         objections
     }
 
-    pub fn with_defaults(&self, mut variables: Vec<NamedVariable>) -> Vec<NamedVariable> {
+    /// With the defaults added, and measured azimuths gathered on one side of north.
+    pub fn completed(&self, mut variables: Vec<NamedVariable>) -> Vec<NamedVariable> {
+        for variable in variables.iter_mut().filter(|variable| catalogue::AZIMUTHS.contains(&variable.name.as_str())) {
+            if let Distribution::Empirical(degrees) = &variable.distribution {
+                variable.distribution = Distribution::empirical(around_their_mean(degrees));
+            }
+        }
         for (name, value) in catalogue::DEFAULTS {
             if !self.has(&variables, name) {
                 variables.extend(self.variable(name, Distribution::Fixed(value)));

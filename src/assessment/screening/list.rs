@@ -1,5 +1,7 @@
 //! The fault table, and each row's variables laid over the shared ones.
 
+use std::collections::HashSet;
+
 use super::ScreeningInput;
 use crate::assessment::fault::FaultPhysics;
 use crate::assessment::study::{Model, NamedVariable, Physics, correlation};
@@ -21,6 +23,8 @@ const DESCRIPTIVE: [Field; 6] = [
 /// Fault Slip Potential's older files have these columns and no header.
 const FSP_LEGACY: [&str; 5] = ["x", "y", "strike", "dip", "length"];
 
+const ORIENTATION: [&str; 3] = ["strike", "dip_direction", "dip"];
+
 pub struct FaultList {
     pub table: Table,
     physics: FaultPhysics,
@@ -28,8 +32,8 @@ pub struct FaultList {
     /// The variables that have a column.
     columns: Vec<&'static str>,
     spreads: Vec<(String, f64)>,
-    /// Between normal scores, by position in `shared`.
-    correlations: Vec<(usize, usize, f64)>,
+    /// Between the normal scores of shared variables.
+    correlations: Vec<([String; 2], f64)>,
 }
 
 impl FaultList {
@@ -58,8 +62,9 @@ impl FaultList {
         let mut shared_only =
             Model::new(list.shared.clone(), Vec::new(), crate::reliability::System::Series, Vec::new());
         let at_correlations = at.join("correlations");
-        correlation::apply(&input.correlations, &mut [&mut shared_only], &at_correlations, check)?;
-        list.correlations = correlation::of_scores(&input.correlations, &shared_only, &at_correlations, check)?;
+        let solved = correlation::apply(&input.correlations, &mut [&mut shared_only], &at_correlations, check)?;
+        list.correlations =
+            solved.into_iter().map(|(a, b, rho)| ([a, b].map(|i| list.shared[i].name.clone()), rho)).collect();
         let has_column = |name: &&String| list.columns.iter().any(|column| physics.are_alternatives(column, name));
         if let Some(name) = input.correlations.iter().flat_map(|pair| &pair.between).find(has_column) {
             return check.refuse(
@@ -67,7 +72,7 @@ impl FaultList {
                 format_args!("cannot name {name:?}, since a column of the table replaces it"),
             );
         }
-        physics.0.doubt(&list.model(0).variables, &at.join("variables"), check);
+
         Some(list)
     }
 
@@ -76,6 +81,14 @@ impl FaultList {
             let has_column = self.columns.iter().any(|column| is_spread_by(column, name));
             match self.shared.iter().find(|variable| is_spread_by(&variable.name, name)) {
                 _ if has_column => Some(()),
+                _ if let Some(column) =
+                    self.columns.iter().find(|column| self.physics.are_alternatives(column, name)) =>
+                {
+                    check.refuse(
+                        &at.join(name),
+                        format_args!("would have no effect, since the table gives {column} in its place; spread that"),
+                    )
+                }
                 Some(shared) => check.require(
                     shared.distribution.fixed().is_some(),
                     &at.join(name),
@@ -90,48 +103,53 @@ impl FaultList {
     }
 
     fn check_rows(&self, at: &Pointer, check: &mut Check) -> Option<()> {
-        // What is missing depends only on which cells are blank, so each pattern is examined once.
-        let mut examined = std::collections::HashSet::new();
-        let mut one = |row: usize| {
-            let given: Vec<&str> =
-                self.columns.iter().copied().filter(|column| self.table.number(column, row).is_some()).collect();
-            let name = self.name(row);
-            if name.chars().count() > 200 || name.contains(char::is_control) {
-                return self.table.refuse(row, "name", "a name must be one line of at most 200 characters", check);
-            }
-            if !examined.insert(given.clone()) && !given.contains(&"water_depth") && !given.contains(&"depth") {
+        // Rows that differ only in orientation are sound or not together, and long lists are mostly such rows.
+        let mut examined = HashSet::new();
+        let one = |row: usize| {
+            check.may_go_on()?;
+            self.check_cells(row, check)?;
+            let cell = |name: &&str| {
+                self.table.number(name, row).map(|value| if ORIENTATION.contains(name) { 0 } else { value.to_bits() })
+            };
+            if !examined.insert(self.columns.iter().map(cell).collect::<Vec<_>>()) {
                 return Some(());
             }
-            if let Some((a, b)) = given
-                .iter()
-                .flat_map(|a| given.iter().map(move |b| (a, b)))
-                .find(|(a, b)| a < b && self.physics.are_alternatives(a, b))
+            let variables = self.variables(row);
+            let objections = self.physics.objections(&variables);
+            if let Some(objection) =
+                objections.first().filter(|_| row > 0 || self.columns.iter().any(|name| cell(name).is_none()))
             {
-                let agree = (*a, *b) == ("dip_direction", "strike")
-                    && self
-                        .table
-                        .number(a, row)
-                        .zip(self.table.number(b, row))
-                        .is_some_and(|(d, s)| ((d - s - 90.0 + 180.0).rem_euclid(360.0) - 180.0).abs() < 1.0);
-                examined.remove(&given);
-                if !agree {
-                    return self.table.refuse(
-                        row,
-                        a,
-                        format_args!("{a} and {b} give the same quantity; keep one of them"),
-                        check,
-                    );
-                }
+                return self.table.refuse(row, "", format_args!("this fault {objection}"), check);
             }
-            let objections = self.physics.objections(&self.variables(row));
-            match objections.first() {
-                Some(objection) if given.len() < self.columns.len() || given.contains(&"depth") => {
-                    self.table.refuse(row, "", format_args!("this fault {objection}"), check)
-                }
-                _ => check.object(objections, &at.join("variables")),
-            }
+            check.object(objections, &at.join("variables"))?;
+            self.physics.0.doubt(&self.physics.0.completed(variables), &at.join("faults"), check);
+            Some(())
         };
-        all((0..self.table.rows()).map(&mut one)).map(drop)
+        all((0..self.table.rows()).map(one)).map(drop)
+    }
+
+    fn check_cells(&self, row: usize, check: &mut Check) -> Option<()> {
+        self.table.check_name("name", row, check)?;
+        let given: Vec<(&str, f64)> =
+            self.columns.iter().filter_map(|&name| Some((name, self.table.number(name, row)?))).collect();
+        for (index, &(second, later)) in given.iter().enumerate() {
+            let Some(&(first, earlier)) =
+                given[..index].iter().find(|(first, _)| self.physics.are_alternatives(first, second))
+            else {
+                continue;
+            };
+            // Field notes often give both, and then either will do.
+            let is_same_plane = first == "strike" && ((later - earlier + 90.0).rem_euclid(360.0) - 180.0).abs() < 1.0;
+            if !is_same_plane {
+                return self.table.refuse(
+                    row,
+                    second,
+                    format_args!("{first} and {second} give the same quantity; keep one of them"),
+                    check,
+                );
+            }
+        }
+        Some(())
     }
 
     pub fn name(&self, row: usize) -> String {
@@ -155,9 +173,12 @@ impl FaultList {
 
     pub fn model(&self, row: usize) -> Model {
         let mut model = self.physics.compile(self.variables(row));
-        // An overlay keeps the shared variables in their places.
-        model.joint =
-            Joint::correlated(model.joint.marginals, &self.correlations).expect("the correlations were checked");
+        let pairs: Vec<_> = self
+            .correlations
+            .iter()
+            .filter_map(|([a, b], rho)| Some((model.position(a)?, model.position(b)?, *rho)))
+            .collect();
+        model.joint = Joint::correlated(model.joint.marginals, &pairs).expect("the correlations were checked");
         model
     }
 }

@@ -5,7 +5,7 @@ use crate::input::{Check, Code, Dimension, Measure, Pointer, significant};
 
 const FIELDS: [Field; 2] = [
     Field::number("kp", Measure::of(Dimension::Kilometres)).also(&["chainage", "distance"]).required(),
-    Field::number("water_depth", Measure::of(Dimension::Metres).from(-12_000.0).to(12_000.0))
+    Field::number("water_depth", Measure::of(Dimension::Metres).from(-12_000.0).to(12_000.0).usually(0.0, 6000.0))
         .also(&["depth", "elevation"])
         .required(),
 ];

@@ -130,9 +130,7 @@ fn gather(table: &Table, at: &Pointer, check: &mut Check) -> Option<(Vec<Row>, I
     let name = |row: usize| if has_names { table.text("site", row) } else { Some("all") };
     let mut sites = IndexMap::new();
     for (row, name) in (0..table.rows()).filter_map(|row| Some((row, name(row)?))) {
-        if name.chars().count() > 200 || name.contains(char::is_control) {
-            return table.refuse(row, "site", "a name must be one line of at most 200 characters", check);
-        }
+        table.check_name("site", row, check)?;
         sites.entry(site_key(name)).or_insert_with(|| name.to_owned());
     }
     check.require(

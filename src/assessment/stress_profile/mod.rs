@@ -129,6 +129,11 @@ impl StressProfile {
             partial.residual_std.mean < 5.0 * RESOLUTION,
             "The measurements lie almost exactly on straight lines, so the bands show no real scatter.",
         );
+        let asks_overpressure = self.requests.iter().any(|request| request.predictors[2] != 0.0);
+        weak(
+            asks_overpressure && self.rows.iter().all(|row| row.predictors[2] == 0.0),
+            "No measurement has an overpressure, so its effect on a prediction is the prior's alone.",
+        );
         for Request { name, site, predictors, .. } in &self.requests {
             let ([low, high], depth) = (self.depths(*site), predictors[1]);
             if !(low..=high).contains(&depth) {

@@ -216,6 +216,14 @@ impl Plan {
         self.methods.is_none() || self.samplers().next().is_some()
     }
 
+    /// Every list by variable repeats the names, so a small request can ask for a vast result.
+    pub fn result_bytes(&self, model: &Model) -> usize {
+        let one_list: usize = model.names().map(|name| name.len() + 30).sum();
+        let pairs = self.sobol.as_ref().filter(|sobol| sobol.second_order).map_or(0, |_| 3 * model.variables.len());
+        one_list * (2 + 3 * model.modes.len() + 3 * self.outputs.len() + pairs)
+            + 4000 * (model.modes.len() + self.outputs.len())
+    }
+
     pub fn work(&self, model: &Model) -> f64 {
         let size = model.uncertain().count() as f64;
         let cost = |program: &crate::numeric::Program| program.size() as f64 + 10.0 * size + 1.0;

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use super::Model;
 use crate::input::{Check, Code, Measure, Pointer, all, unknown_name};
-use crate::probability::{Joint, normal_correlation};
+use crate::probability::{Distribution, Expansion, Joint, normal_correlation};
 
 /// Pairs times scenarios. Each is solved for while the caller waits, and this keeps that to seconds.
 const MOST_SOLVED: usize = 20_000;
@@ -23,8 +23,16 @@ pub struct Correlation {
     rho: f64,
 }
 
-/// A pair counts in each model where both its variables are uncertain.
-pub fn apply(correlations: &[Correlation], models: &mut [&mut Model], at: &Pointer, check: &mut Check) -> Option<()> {
+/// Each variable's latest expansion, which scenarios that keep the variable can share.
+type Expansions = HashMap<String, (Distribution, Expansion)>;
+
+/// A pair counts in each model where both its variables are uncertain. Returns the last model's correlations of scores.
+pub fn apply(
+    correlations: &[Correlation],
+    models: &mut [&mut Model],
+    at: &Pointer,
+    check: &mut Check,
+) -> Option<Vec<(usize, usize, f64)>> {
     check.count(correlations.len(), 0..=MOST_SOLVED / models.len(), at)?;
     let mut seen = HashSet::new();
     let one = |(index, Correlation { between: [a, b], rho }): (usize, &Correlation)| {
@@ -40,14 +48,20 @@ pub fn apply(correlations: &[Correlation], models: &mut [&mut Model], at: &Point
         if models.iter().all(|model| [a, b].iter().any(|name| uncertain(model, name).is_none())) {
             check
                 .warn(Code::IgnoredInput, format_args!("{at} has no effect: {a:?} and {b:?} are never both uncertain"));
+        } else if let Some(name) =
+            [a, b].into_iter().find(|name| models.iter().any(|model| model.position(name).is_none()))
+        {
+            check.warn(Code::IgnoredInput, format_args!("{at} has no effect in the scenarios that lack {name:?}"));
         }
         rho
     };
     all(correlations.iter().enumerate().map(one)).filter(|_| !check.is_unreadable(at))?;
+    let (mut known, mut solved) = (Expansions::new(), Vec::new());
     for model in models {
-        model.joint = joint(model, &of_scores(correlations, model, at, check)?, at, check)?;
+        solved = of_scores(correlations, model, &mut known, at, check)?;
+        model.joint = joint(model, &solved, at, check)?;
     }
-    Some(())
+    Some(solved)
 }
 
 fn uncertain(model: &Model, name: &str) -> Option<usize> {
@@ -55,9 +69,10 @@ fn uncertain(model: &Model, name: &str) -> Option<usize> {
 }
 
 /// The correlations of the normal scores, by position in the model.
-pub fn of_scores(
+fn of_scores(
     correlations: &[Correlation],
     model: &Model,
+    known: &mut Expansions,
     at: &Pointer,
     check: &mut Check,
 ) -> Option<Vec<(usize, usize, f64)>> {
@@ -65,10 +80,14 @@ pub fn of_scores(
     let pairs = pairs.filter_map(|(index, pair)| {
         Some((index, pair, uncertain(model, &pair.between[0])?, uncertain(model, &pair.between[1])?))
     });
-    let mut expansions = HashMap::new();
     all(pairs.map(|(index, Correlation { between: [first, second], rho }, a, b)| {
-        [a, b].into_iter().for_each(|i| _ = expansions.entry(i).or_insert_with(|| model.joint.marginals[i].expansion()));
-        match normal_correlation(&expansions[&a], &expansions[&b], *rho) {
+        check.may_go_on()?;
+        for (name, distribution) in [(first, &model.joint.marginals[a]), (second, &model.joint.marginals[b])] {
+            if known.get(name).is_none_or(|(expanded, _)| expanded != distribution) {
+                known.insert(name.clone(), (distribution.clone(), distribution.expansion()));
+            }
+        }
+        match normal_correlation(&known[first].1, &known[second].1, *rho) {
             Ok(solved) => Some((a, b, solved)),
             Err([least, most]) => check.refuse(
                 &at.join(index).join("rho"),

@@ -20,6 +20,8 @@ use super::kind::{Context, RunError};
 use super::summary::{Basis, Chance, Summary, share};
 use crate::input::{Check, Pointer};
 
+const LARGEST_RESULT: usize = 64 << 20;
+
 pub struct Study {
     pub scenarios: Vec<Scenario>,
     pub plan: Plan,
@@ -35,7 +37,19 @@ impl Study {
     pub fn check(input: StudyInput, physics: &impl Physics, at: &Pointer, check: &mut Check) -> Option<Self> {
         let scenarios = scenarios::check(&input, physics, at, check);
         let plan = Plan::check(input.analysis, scenarios.as_deref(), &at.join("analysis"), check);
-        Some(Self { scenarios: scenarios?, plan: plan? })
+        let (scenarios, plan) = (scenarios?, plan?);
+        let bytes: usize = scenarios.iter().map(|scenario| plan.result_bytes(&scenario.model)).sum();
+        let advice = "use fewer scenarios, limit states or outputs, or shorter names";
+        check.require(
+            bytes <= LARGEST_RESULT,
+            at,
+            format_args!(
+                "would give a result of about {} MB, and the limit is {} MB; {advice}",
+                bytes >> 20,
+                LARGEST_RESULT >> 20
+            ),
+        )?;
+        Some(Self { scenarios, plan })
     }
 
     pub fn work(&self) -> f64 {

@@ -103,6 +103,7 @@ pub fn check(input: &StudyInput, physics: &impl Physics, at: &Pointer, check: &m
                 check.require((total - 1.0).abs() <= WEIGHT_TOLERANCE, &at, detail).map(|()| total)
             });
             let one = |(index, scenario): (usize, &ScenarioInput)| {
+                check.may_go_on()?;
                 let at = at.join(index).join("variables");
                 let own = physics.check_variables(&scenario.variables, &at, check);
                 let variables = physics.overlay(base.as_ref()?, own?);

@@ -17,7 +17,7 @@ use crate::http::waiting::Patience;
 use crate::http::{App, Problem, Shared, upload};
 use crate::jobs::store::records::{FullJob, JobFilter};
 use crate::jobs::store::submission::Accepted;
-use crate::jobs::{Job, Status, webhooks};
+use crate::jobs::{Job, Status};
 
 const LONGEST_IDEMPOTENCY_KEY: usize = 255;
 
@@ -85,19 +85,15 @@ fn idempotency_key(headers: &HeaderMap) -> Result<Option<&str>, Problem> {
 )]
 pub async fn submit_job(
     State(app): State<Shared>,
-    caller: Caller,
+    caller: Result<Caller, Problem>,
     patience: Patience,
     headers: HeaderMap,
     body: Body,
 ) -> Result<Response, Problem> {
-    let key = idempotency_key(&headers)?;
+    // Taken first, so that any refusal below still drains it.
+    let body = upload::Incoming::new(body, &headers);
+    let (caller, key) = (caller?, idempotency_key(&headers)?);
     let (submission, memory) = upload::receive(&app, &headers, body).await?;
-    if submission.settings.webhook.as_ref().is_some_and(|url| !webhooks::is_allowed(&app.options.webhook_hosts, url)) {
-        return Err(Problem::invalid(
-            "/webhook",
-            "its host is not on this service's allow-list; the operator sets that with GEORISK_WEBHOOK_HOSTS",
-        ));
-    }
     let place = patience.reserve(&app)?;
     let (job, is_new) = match app.store.submit(&caller.project, &submission, key, app.options.most_queued).await? {
         Accepted::New(job) => (job, true),
@@ -113,9 +109,11 @@ pub async fn submit_job(
         }
     };
     let mut full = FullJob { job, file_names: submission.file_names(), request: submission.request, result: None };
-    drop(submission.files);
+    drop((submission.files, memory));
     let has_waited = place.is_some();
     if let Some(place) = place {
+        // A thousand callers may wait, and must not each hold a large request meanwhile.
+        full.request = r#"{"input": {}}"#.into();
         _ = place.wait(&caller.project, &full.job.id).await;
     }
     if has_waited || !is_new {
@@ -127,9 +125,7 @@ pub async fn submit_job(
         }
     }
     let status = if has_waited && full.job.status.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED };
-    let response = (status, [(header::LOCATION, format!("/v1/jobs/{}", full.job.id))], present(&full)?).into_response();
-    drop(memory);
-    Ok(response)
+    Ok((status, [(header::LOCATION, format!("/v1/jobs/{}", full.job.id))], present(&full)?).into_response())
 }
 
 /// Get a job, with its result once it has succeeded.

@@ -47,7 +47,7 @@ struct RegisterParameters {
 pub struct RegisterPage {
     /// In the order of their last change, never of risk: probabilities on different bases do not compare.
     rows: Vec<RegisterRow>,
-    /// With `updated_since`: references whose last succeeded job was deleted.
+    /// With `updated_since`: changed references that have no succeeded job any more, or that do not match the filters.
     removed: Vec<RemovedRow>,
     /// Null on the last page.
     #[schema(value_type = Option<String>)]

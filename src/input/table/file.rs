@@ -36,7 +36,7 @@ pub fn read(source: &TableFile, layout: &Layout, table: &mut Table, check: &mut 
 
     let data = || Rows::new(&text, structure.separator).skip(structure.first_data_row);
     let mut evidence = Evidence::default();
-    data().for_each(|(_, row)| {
+    data().take(layout.most_rows.saturating_mul(2)).for_each(|(_, row)| {
         bindings
             .iter()
             .filter(|binding| binding.field.measure.is_some())
@@ -51,7 +51,7 @@ pub fn read(source: &TableFile, layout: &Layout, table: &mut Table, check: &mut 
             binding.field.measure.is_some() && number::is_number(number::split_unit(cell(&row, binding)).0)
         });
         let is_remark = row[0].starts_with('#') || structure.header.as_ref() == Some(&row);
-        if !has_numbers && (is_remark || (table.rows == 0 && read_units(&row, &mut bindings))) {
+        if !has_numbers && ((table.rows == 0 && read_units(&row, &mut bindings)) || is_remark) {
             continue;
         }
         check.require(
@@ -62,7 +62,7 @@ pub fn read(source: &TableFile, layout: &Layout, table: &mut Table, check: &mut 
         table.file.iter_mut().for_each(|(_, lines)| lines.push(line));
         table.rows += 1;
         table.width = table.width.max(filled_width(&row));
-        if let Some(cause) = misshapen(&row, structure.width) {
+        if let Some(cause) = misshapen(&row, &structure) {
             table.refuse::<()>(table.rows - 1, "", cause, check);
             is_sound = false;
         }
@@ -79,6 +79,7 @@ pub fn read(source: &TableFile, layout: &Layout, table: &mut Table, check: &mut 
                 .is_some();
         }
     }
+    bindings.iter().for_each(|binding| table.columns[binding.index].factor = Some(binding.factor));
     is_sound.then_some(())
 }
 
@@ -86,7 +87,13 @@ fn cell<'r>(row: &'r StringRecord, binding: &Binding) -> &'r str {
     row.get(binding.cell).unwrap_or_default()
 }
 
-fn misshapen(row: &StringRecord, width: usize) -> Option<String> {
+fn misshapen(row: &StringRecord, &Structure { width, separator, .. }: &Structure) -> Option<String> {
+    // Spaces cannot mark an empty cell, so any other count means that the columns have shifted.
+    if separator == b' ' && row.len() != width {
+        let advice =
+            "with spaces between columns, no name may hold one and no cell be empty; save it with commas or tabs";
+        return Some(format!("has {} cells, but the table has {width} columns; {advice}", row.len()));
+    }
     if row.iter().skip(width).any(|cell| !cell.is_empty()) {
         return Some(format!(
             "has {} cells, but the table has {width} columns; a cell that holds the separator must be quoted",
@@ -120,7 +127,7 @@ fn read_number(cell: &str, binding: &Binding, style: &Style) -> Result<f64, Stri
 
 /// Applies a row of units under the header, if that is what the row is.
 fn read_units(row: &StringRecord, bindings: &mut [Binding]) -> bool {
-    let factor = |binding: &Binding| match cell(row, binding).trim_matches(['(', ')', '[', ']']) {
+    let factor = |binding: &Binding| match cell(row, binding).trim_matches(['(', ')', '[', ']', '#', ' ']) {
         "" | "-" => Some(None),
         _ if binding.field.measure.is_none() => None,
         unit => binding.field.dimension().find(unit).map(Some),
@@ -141,7 +148,7 @@ fn bind<'a>(
     let unbound =
         || layout.fields.iter().zip(&structure.cells).filter(|(_, cell)| cell.is_none()).map(|(field, _)| field.name);
     for (_, header) in headers.iter().enumerate().filter(|(cell, _)| !structure.cells.contains(&Some(*cell))) {
-        if let Some(near) = header.near_miss(unbound()) {
+        if let Some(near) = header.near_miss(unbound()).or_else(|| unbound().find(|field| header.overlaps(field))) {
             check.warn(
                 Code::IgnoredInput,
                 format_args!("{name}: the column {:?} is ignored; if it is {near}, name it in `columns`", header.text),

@@ -107,6 +107,12 @@ impl<'h> Header<'h> {
         }
     }
 
+    /// Whether one of the two names begins with the other, as "Friction coeff" and "pore_pressure_psig" do.
+    pub fn overlaps(&self, field: &str) -> bool {
+        let field = squashed(field);
+        field.len().min(self.name.len()) > 5 && (field.starts_with(&self.name) || self.name.starts_with(&field))
+    }
+
     /// The field that this looks like a misspelling of.
     pub fn near_miss<'f>(&self, fields: impl Iterator<Item = &'f str>) -> Option<&'f str> {
         let (field, edits) = nearest(&self.stem.trim().replace(' ', "_"), fields)?;

@@ -31,6 +31,7 @@ pub fn read(rows: &[TableRow], layout: &Layout, table: &mut Table, check: &mut C
                 is_sound = false;
             }
             column.label.get_or_insert_with(|| key.clone());
+            column.factor.get_or_insert(factor);
             let value = match (field.measure, cell) {
                 (None, Cell::Text(_) | Cell::Number(_)) => {
                     column.texts.resize(rows.len(), String::new());

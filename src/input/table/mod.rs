@@ -11,6 +11,7 @@ use std::fmt::Display;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::check::name_objection;
 use super::{Check, Code, Dimension, Entries, Measure, Pointer, Quantity, by_shape};
 
 by_shape! {
@@ -118,6 +119,8 @@ struct Values {
     name: String,
     /// How errors name the column; none if the table lacks it.
     label: Option<String>,
+    /// What the unit in its header multiplied it by.
+    factor: Option<f64>,
     numbers: Vec<f64>,
     texts: Vec<String>,
 }
@@ -165,6 +168,10 @@ impl Table {
         self.column(field).is_some()
     }
 
+    pub fn factor(&self, field: &str) -> f64 {
+        self.column(field).and_then(|column| column.factor).unwrap_or(1.0)
+    }
+
     /// A required column.
     pub fn numbers(&self, field: &str) -> &[f64] {
         self.column(field).map_or(&[], |column| &column.numbers)
@@ -199,6 +206,11 @@ impl Table {
     pub fn refuse<T>(&self, row: usize, field: &str, cause: impl Display, check: &mut Check) -> Option<T> {
         let (pointer, place) = self.locate(row, field);
         check.refuse(&pointer, format_args!("{place}{cause}"))
+    }
+
+    pub fn check_name(&self, field: &str, row: usize, check: &mut Check) -> Option<()> {
+        let objection = self.text(field, row).and_then(name_objection);
+        objection.map_or(Some(()), |objection| self.refuse(row, field, objection, check))
     }
 
     fn check_ranges(&self, layout: &Layout, check: &mut Check) -> Option<()> {

@@ -45,18 +45,38 @@ impl Iterator for Rows<'_> {
                     as u64;
             // After ", " a quote is not the cell's first character, so the reader leaves it in.
             let bare = |cell: &str| cell.trim().len() == cell.len() && !cell.starts_with('"');
-            if self.separator == b' ' || !row.iter().all(bare) {
-                let unquoted = row
+            if self.separator == b' ' {
+                row = by_spaces(&row);
+            } else if !row.iter().all(bare) {
+                row = row
                     .iter()
                     .map(str::trim)
-                    .map(|cell| cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell));
-                row = unquoted.filter(|cell| self.separator != b' ' || !cell.is_empty()).collect();
+                    .map(|cell| cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell))
+                    .collect();
             }
             if !row.as_slice().is_empty() {
                 return Some((line, row));
             }
         }
     }
+}
+
+/// Runs of spaces are one separator. A unit in brackets stays with the name before it, and a # with the word after.
+fn by_spaces(row: &StringRecord) -> StringRecord {
+    let mut cells: Vec<String> = Vec::new();
+    for word in row.iter().flat_map(|cell| cell.split('\t')).map(str::trim).filter(|word| !word.is_empty()) {
+        let is_open =
+            |cell: &str| cell.len() < 100 && cell.matches(['(', '[']).count() > cell.matches([')', ']']).count();
+        match cells.last_mut() {
+            Some(last)
+                if last == "#" || is_open(last) || (word.starts_with(['(', '[']) && !last.ends_with([')', ']'])) =>
+            {
+                *last += &format!(" {word}")
+            }
+            _ => cells.push(word.into()),
+        }
+    }
+    cells.into()
 }
 
 pub struct Structure {
@@ -107,8 +127,12 @@ impl Structure {
         source: &TableFile,
         layout: &Layout,
     ) -> Result<Self, String> {
-        let has_number = |row: &StringRecord| row.iter().any(|cell| is_number(split_unit(cell).0));
         let typical_width = rows.get(rows.len() * 2 / 3).map_or(0, |(_, row)| filled_width(row));
+        let is_like_data = |row: &StringRecord| {
+            let (numbers, width) = (row.iter().filter(|cell| is_number(split_unit(cell).0)).count(), filled_width(row));
+            // A title may hold a year, but has another shape than the rows below it.
+            (numbers > 0 && width == typical_width) || (2 * numbers >= width && 2 * width > typical_width)
+        };
         // The header is the row that names the most fields; a title may name one by chance.
         let with_words =
             rows.iter().enumerate().filter(|(_, (_, row))| !row.iter().all(|cell| cell.is_empty() || is_number(cell)));
@@ -154,16 +178,17 @@ impl Structure {
             });
         }
 
-        let first_numeric = rows
-            .iter()
-            .position(|(_, row)| has_number(row) && 2 * filled_width(row) > typical_width && !row[0].starts_with('#'));
+        let first_numeric = rows.iter().position(|(_, row)| is_like_data(row) && !row[0].starts_with('#'));
         let Some(first) = first_numeric else {
             return Err(candidates
                 .into_iter()
                 .find_map(|(_, cells)| cells.err())
                 .unwrap_or("it has no rows of data".into()));
         };
-        let above = first.checked_sub(1).filter(|&above| 2 * filled_width(&rows[above].1) > typical_width);
+        let above = first.checked_sub(1).filter(|&above| match filled_width(&rows[above].1) {
+            width if separator == b' ' => width == typical_width,
+            width => 2 * width > typical_width,
+        });
         let by_number: Vec<Option<usize>> = layout.fields.iter().map(|field| numbered(source, field)).collect();
         let is_complete = |cells: &[Option<usize>]| {
             layout.fields.iter().zip(cells).all(|(field, cell)| cell.is_some() || !field.is_required)

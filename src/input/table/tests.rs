@@ -48,6 +48,9 @@ fn spreadsheet_habits_do_not_matter() {
         "site,depth,stress\n,m,bar\nØrn,1250.5,82.5\nsite,depth,stress\nVik,0.9 km,120\n",
         "depth   stress\n1250.5    8.25\n   900   12\n",
         "1250.5,8.25\n900,12",
+        "# Depth (km)  Stress [ bar ]\n1.2505 82.5\n0.9 120\n",
+        "# depth, stress\n# km, bar\n1.2505,82.5\n0.9,120\n",
+        "Survey 2024 revised\n1250.5 8.25\n900 12\n",
     ] {
         assert_clean(file(content).map_err(|cause| format!("{content:?}: {cause}")));
     }
@@ -80,6 +83,7 @@ fn errors_name_the_file_the_row_the_column_and_the_cause() {
         ("tvd,stress\n1,2\n", "no column holds depth"),
         ("depth,stress,site\n1,2,\"a\n3,4,b\n", "close its quote"),
         ("depth,stress\n", "has no rows"),
+        ("well id depth stress spare\nA 1 2 3\n", "row 2: has 4 cells, but the table has 5 columns"),
     ] {
         let error = file(content).err().unwrap_or_default();
         assert!(error.contains(wanted), "{content:?} gave {error:?}");

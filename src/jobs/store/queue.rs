@@ -11,6 +11,9 @@ use crate::assessment::Outcome;
 use crate::input::Files;
 use crate::jobs::{ENGINE_VERSION, JobError, Status};
 
+/// One lost worker is chance. From this many, a job is suspected of killing them.
+const SUSPECT_AFTER: i64 = 2;
+
 /// The right to run one job and write its result, until it runs out or the job is cancelled.
 #[derive(Clone)]
 pub struct Lease {
@@ -23,6 +26,8 @@ pub struct Claim {
     pub lease: Lease,
     pub request: String,
     pub files: Files,
+    /// Whether it has lost so many workers that it may be what kills them.
+    pub is_suspect: bool,
 }
 
 pub enum Ending {
@@ -43,20 +48,21 @@ impl Lease {
 
 impl Store {
     /// Takes the queued job of highest priority, oldest first.
-    pub async fn claim(&self, lease: Duration) -> Result<Option<Claim>, StoreError> {
+    pub async fn claim(&self, lease: Duration, takes_suspects: bool) -> Result<Option<Claim>, StoreError> {
         let sql = "UPDATE jobs SET status = 'running', attempts = attempts + 1, started_at = {now}, lease_until = {now} + $1, engine_version = $2
-                   WHERE seq = (SELECT seq FROM jobs WHERE status = 'queued' ORDER BY priority DESC, seq LIMIT 1 {skip_locked})
-                   RETURNING id, seq, attempts, (SELECT request FROM job_requests WHERE job = seq), (SELECT file_names FROM job_requests WHERE job = seq)";
-        let row: Option<(String, i64, i64, String, String)> =
-            self.writer().await?.first(sql, params![lease, ENGINE_VERSION]).await?;
-        let Some((id, seq, attempt, request, file_names)) = row else { return Ok(None) };
+                   WHERE seq = (SELECT seq FROM jobs WHERE status = 'queued' AND lost_leases < $3 ORDER BY priority DESC, seq LIMIT 1 {skip_locked})
+                   RETURNING id, seq, attempts, lost_leases, (SELECT request FROM job_requests WHERE job = seq), (SELECT file_names FROM job_requests WHERE job = seq)";
+        let too_many_lost = if takes_suspects { i64::MAX } else { SUSPECT_AFTER };
+        let row: Option<(String, i64, i64, i64, String, String)> =
+            self.writer().await?.first(sql, params![lease, ENGINE_VERSION, too_many_lost]).await?;
+        let Some((id, seq, attempt, lost, request, file_names)) = row else { return Ok(None) };
         let mut files = Files::default();
         if file_names != "[]" {
             let rows: Vec<(String, Vec<u8>)> =
                 self.reader().await?.all("SELECT name, content FROM job_files WHERE job = $1", params![seq]).await?;
             rows.into_iter().for_each(|(name, content)| files.attach(name, content));
         }
-        Ok(Some(Claim { lease: Lease { id, seq, attempt }, request, files }))
+        Ok(Some(Claim { lease: Lease { id, seq, attempt }, request, files, is_suspect: lost >= SUSPECT_AFTER }))
     }
 
     /// Renews the lease and records progress. False means that the job is no longer this worker's.

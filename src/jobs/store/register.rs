@@ -17,13 +17,14 @@ pub struct RegisterFilter {
     pub labels: Vec<String>,
     /// Only rows changed at or after this time.
     pub since: Option<i64>,
+    /// Also lists the changed rows that do not match, since a client may hold them from when they did.
     pub include_removed: bool,
 }
 
 pub struct Entry {
     pub reference: String,
     pub updated_at: i64,
-    /// None once the reference's last succeeded job has been deleted.
+    /// None where the reference has no succeeded job any more, or none that matches the filter.
     pub assessed: Option<Assessed>,
 }
 
@@ -90,22 +91,24 @@ impl Store {
         limit: usize,
     ) -> Result<(Vec<Entry>, Option<i64>), StoreError> {
         let mut conditions = Conditions::default();
-        conditions.add("r.project = ?", Some(project));
-        conditions.add("r.updated_at >= ?", filter.since);
-        conditions.add("r.reference = ?", filter.reference.as_ref());
-        // A removed row has no job to match, so it passes whatever is asked of the job.
-        conditions.sql +=
-            if filter.include_removed { " AND (r.job IS NULL OR r.job IS NOT NULL" } else { " AND (r.job IS NOT NULL" };
+        conditions.sql += "r.job IS NOT NULL";
         conditions.add("j.kind = ?", filter.kind);
         conditions.add("j.basis = ?", filter.basis);
         conditions.add("j.meets_target = ?", filter.meets_target.map(i64::from));
         conditions.add_labels(&filter.labels);
+        let matches = conditions.sql.clone();
+        if filter.include_removed {
+            conditions.sql.clear();
+        }
+        conditions.add("r.project = ?", Some(project));
+        conditions.add("r.updated_at >= ?", filter.since);
+        conditions.add("r.reference = ?", filter.reference.as_ref());
         conditions.params.push((limit as i64 + 1).into());
         let sql = format!(
-            "SELECT r.reference, r.updated_at, j.id, j.settings, j.summary, j.warnings, j.finished_at, j.engine_version,
-                    p.id AS previous_id, p.summary AS previous_summary
+            "SELECT r.reference, r.updated_at, CASE WHEN {matches} THEN j.id END AS id, j.settings, j.summary, j.warnings,
+                    j.finished_at, j.engine_version, p.id AS previous_id, p.summary AS previous_summary
              FROM register r LEFT JOIN jobs j ON j.seq = r.job LEFT JOIN jobs p ON p.seq = r.previous_job
-             WHERE {}) ORDER BY r.updated_at LIMIT ${}",
+             WHERE {} ORDER BY r.updated_at LIMIT ${}",
             conditions.sql,
             conditions.params.len()
         );

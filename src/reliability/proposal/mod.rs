@@ -72,6 +72,10 @@ pub fn fit(
         if is_informative {
             pf = (pf * sum / draws).clamp(LEAST_PF, 1.0);
         }
+        // A design point with no failure beyond it, as where g only touches zero.
+        if !is_informative && round > 0 && guard.failures == 0 && scouted.is_empty() {
+            return Ok(None);
+        }
         if relative_variance * 1e4 < CHEAP_ENOUGH * draws || round == MOST_ROUNDS {
             return Ok(Some(Proposal { mixture: Mixture { unit: pf, ..mixture }, pf, relative_variance }));
         }
