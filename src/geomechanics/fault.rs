@@ -22,7 +22,8 @@ impl<R: Real> Plane<R> {
         let shear_squared = (vertical - min_horizontal).squared() * n_vertical * n_min
             + (vertical - max_horizontal).squared() * n_vertical * n_max
             + (max_horizontal - min_horizontal).squared() * n_max * n_min;
-        let normal = vertical * n_vertical + max_horizontal * n_max + min_horizontal * n_min;
+        let normal =
+            min_horizontal + (vertical - min_horizontal) * n_vertical + (max_horizontal - min_horizontal) * n_max;
         Self { normal, shear: shear_squared.sqrt(), cohesion, friction }
     }
 

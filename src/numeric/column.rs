@@ -104,6 +104,14 @@ impl Column {
             },
         );
         if outside != 0 {
+            self.patch(a, in_range, exact);
+        }
+    }
+
+    /// `self = exact(a)` in the rare lanes where `a` is out of range.
+    #[inline(always)]
+    pub fn patch(&mut self, a: &Self, in_range: impl Fn(f64) -> bool, exact: impl Fn(f64) -> f64) {
+        if a.count(&in_range) < LANES {
             self.0.iter_mut().zip(&a.0).filter(|(_, a)| !in_range(**a)).for_each(|(out, &a)| *out = exact(a));
         }
     }

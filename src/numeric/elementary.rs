@@ -1,8 +1,8 @@
 //! Branch-free exp, ln, sin and cos that the compiler turns into vector code.
 //!
-//! Each polynomial is a Chebyshev fit on the reduced range, made with mpmath at 60 digits.
+//! Each polynomial but the tangent's is a Chebyshev fit on the reduced range, made with mpmath at 60 digits.
 
-use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_PI_2, LN_2, LOG2_E};
+use std::f64::consts::{FRAC_1_PI, FRAC_1_SQRT_2, FRAC_2_PI, FRAC_PI_2, LN_2, LOG2_E};
 
 use super::Column;
 
@@ -35,16 +35,32 @@ const COS: [f64; 7] = [
     2.0875885001628906e-09, -1.136789634714201e-11,
 ];
 
+#[rustfmt::skip]
+const WIDE_SIN: [f64; 8] = [
+    -0.16666666666666666, 0.008333333333333316, -0.00019841269841254885, 2.7557319219139183e-06,
+    -2.505210761393476e-08, 1.6058977114074673e-10, -7.643963965925357e-13, 2.731365867494017e-15,
+];
+/// The ninth convergent of Lambert's continued fraction for the tangent.
+const TAN_ABOVE: [f64; 5] = [34_459_425.0, -4_729_725.0, 135_135.0, -990.0, 1.0];
+const TAN_BELOW: [f64; 5] = [34_459_425.0, -16_216_200.0, 945_945.0, -13_860.0, 45.0];
+
 /// The polynomial with these coefficients, lowest power first.
+///
+/// Its even and odd terms run as two Horner chains, since one long chain would leave the processor waiting.
 #[inline(always)]
 pub fn polynomial<const N: usize>(x: f64, coefficients: &[f64; N]) -> f64 {
-    let mut sum = coefficients[N - 1];
-    let mut power = N - 1;
-    while power > 0 {
-        power -= 1;
-        sum = sum.mul_add(x, coefficients[power]);
+    let square = x * x;
+    #[inline(always)]
+    fn chain<const N: usize>(square: f64, coefficients: &[f64; N], mut term: usize) -> f64 {
+        let mut sum = coefficients[term];
+        while term >= 2 {
+            term -= 2;
+            sum = sum.mul_add(square, coefficients[term]);
+        }
+        sum
     }
-    sum
+    let (last_even, last_odd) = if N.is_multiple_of(2) { (N - 2, N - 1) } else { (N - 1, N - 2) };
+    chain(square, coefficients, last_odd).mul_add(x, chain(square, coefficients, last_even))
 }
 
 /// eˣ for |x| ≤ 708.
@@ -90,12 +106,29 @@ pub fn sin_cos_in_quadrant(rest: f64, quadrant: u64) -> (f64, f64) {
     )
 }
 
+/// `x − k · π/2`.
 #[inline(always)]
-fn sin_cos_in_range(x: f64) -> (f64, f64) {
+fn reduced(x: f64, k: f64) -> f64 {
+    k.mul_add(-HALF_PI_REST[1], k.mul_add(-HALF_PI_REST[0], k.mul_add(-FRAC_PI_2, x)))
+}
+
+/// sin(x + quarter_turns · π/2), for 0 or 1 quarter turns. Reducing by half turns needs only one polynomial.
+#[inline(always)]
+fn shifted_sin(x: f64, quarter_turns: f64) -> f64 {
+    let shifted = x.mul_add(FRAC_1_PI, 0.5 * quarter_turns) + ROUNDER;
+    let rest = reduced(x, (shifted - ROUNDER).mul_add(2.0, -quarter_turns));
+    let z = rest * rest;
+    let sin = (rest * z).mul_add(polynomial(z, &WIDE_SIN), rest).clamp(-1.0, 1.0);
+    f64::from_bits(sin.to_bits() ^ (shifted.to_bits() << 63))
+}
+
+#[inline(always)]
+fn tan_in_range(x: f64) -> f64 {
     let shifted = x.mul_add(FRAC_2_PI, ROUNDER);
-    let k = shifted - ROUNDER;
-    let rest = k.mul_add(-HALF_PI_REST[1], k.mul_add(-HALF_PI_REST[0], k.mul_add(-FRAC_PI_2, x)));
-    sin_cos_in_quadrant(rest, shifted.to_bits())
+    let rest = reduced(x, shifted - ROUNDER);
+    let (above, below) = (rest * polynomial(rest * rest, &TAN_ABOVE), polynomial(rest * rest, &TAN_BELOW));
+    let (above, below) = if shifted.to_bits() & 1 == 0 { (above, below) } else { (-below, above) };
+    above / below
 }
 
 #[inline(always)]
@@ -112,28 +145,27 @@ pub fn ln(out: &mut Column, x: &Column) {
 }
 
 pub fn sin(out: &mut Column, x: &Column) {
-    #[inline(always)]
-    fn fast(x: f64) -> f64 {
-        sin_cos_in_range(x).0
-    }
-    out.set_patched(x, is_reducible, fast, f64::sin);
+    out.set_patched(
+        x,
+        is_reducible,
+        #[inline(always)]
+        |x| shifted_sin(x, 0.0),
+        f64::sin,
+    );
 }
 
 pub fn cos(out: &mut Column, x: &Column) {
-    #[inline(always)]
-    fn fast(x: f64) -> f64 {
-        sin_cos_in_range(x).1
-    }
-    out.set_patched(x, is_reducible, fast, f64::cos);
+    out.set_patched(
+        x,
+        is_reducible,
+        #[inline(always)]
+        |x| shifted_sin(x, 1.0),
+        f64::cos,
+    );
 }
 
 pub fn tan(out: &mut Column, x: &Column) {
-    #[inline(always)]
-    fn fast(x: f64) -> f64 {
-        let (sin, cos) = sin_cos_in_range(x);
-        sin / cos
-    }
-    out.set_patched(x, is_reducible, fast, f64::tan);
+    out.set_patched(x, is_reducible, tan_in_range, f64::tan);
 }
 
 pub fn pow(out: &mut Column, base: &Column, exponent: &Column) {

@@ -1,8 +1,9 @@
 //! Records an equation as it is computed, folding constants and sharing repeated terms.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use foldhash::HashMap;
 
 use super::program::{Node, Operand};
 use super::{Binary, Program, Real, Unary};
@@ -13,12 +14,23 @@ const LARGEST_UNROLLED_POWER: f64 = 64.0;
 #[derive(Default)]
 pub struct Graph(RefCell<Recording>);
 
-#[derive(Default)]
 struct Recording {
     nodes: Vec<Node>,
     /// Whether each node is finite for all finite inputs; only then is `0 · node` zero.
     is_total: Vec<bool>,
     known: HashMap<Node, usize>,
+}
+
+impl Default for Recording {
+    /// With room for the built-in equations, which are recorded anew for every scenario.
+    fn default() -> Self {
+        const ROOM: usize = 56;
+        Self {
+            nodes: Vec::with_capacity(ROOM),
+            is_total: Vec::with_capacity(ROOM),
+            known: HashMap::with_capacity_and_hasher(ROOM, Default::default()),
+        }
+    }
 }
 
 /// A constant, or a term of a [`Graph`].

@@ -74,7 +74,7 @@ impl Program {
         let mut position = vec![0; nodes.len()];
         let moved =
             |operand: Operand, position: &[usize]| operand.node().map_or(operand, |i| Operand::Node(position[i]));
-        let mut kept = Vec::new();
+        let mut kept = Vec::with_capacity(nodes.len());
         for (index, &node) in nodes.iter().enumerate().filter(|(index, _)| needed[*index]) {
             position[index] = kept.len();
             let at = |operand| moved(operand, &position);

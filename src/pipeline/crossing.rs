@@ -170,8 +170,8 @@ impl Crossing {
             sums
         };
         let mut found = (0.0, 0.0, 0);
-        let absorb = |total: &mut [f64; 2], parts: Vec<[f64; 2]>, drawn: u64| {
-            *total = parts.iter().fold(*total, |total, part| [total[0] + part[0], total[1] + part[1]]);
+        let absorb = |total: &mut [f64; 2], part: [f64; 2], drawn: u64| {
+            *total = [total[0] + part[0], total[1] + part[1]];
             let cov =
                 if drawn > 1 { (total[1] / total[0] / total[0] - 1.0 / drawn as f64).max(0.0).sqrt() } else { 1.0 };
             found = (self.strike_probability * (total[0] / drawn as f64).min(1.0), cov.min(1.0), drawn);

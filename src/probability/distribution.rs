@@ -205,6 +205,14 @@ impl Distribution {
                 truncation.fill(out, z);
                 out.update(z, move |t, _| t.mul_add(std, mean));
             }
+            // One pass in place of three, where no score that is ever drawn can take the exponent out of range.
+            Self::Lognormal { mu, sigma, shift, truncation: None } if mu.abs() + 100.0 * sigma < 700.0 => {
+                out.set(
+                    z,
+                    #[inline(always)]
+                    move |z| shift + elementary::exp_saturating(z.mul_add(sigma, mu)),
+                );
+            }
             Self::Lognormal { mu, sigma, shift, truncation } => {
                 let mut exponent = Column::ZERO;
                 Self::Normal { mean: mu, std: sigma, truncation }.fill(&mut exponent, z);

@@ -1,5 +1,7 @@
 //! Variables together, and the map to them from independent standard normal coordinates.
 
+use std::borrow::Cow;
+
 use nalgebra::DMatrix;
 
 use super::Distribution;
@@ -89,18 +91,18 @@ impl Space {
     }
 
     /// Each variable's normal score at `u`.
-    pub fn scores(&self, u: &[f64]) -> Vec<f64> {
-        let Some((means, factor)) = &self.dependence else { return u.to_vec() };
+    pub fn scores<'u>(&self, u: &'u [f64]) -> Cow<'u, [f64]> {
+        let Some((means, factor)) = &self.dependence else { return u.into() };
         (0..u.len()).map(|i| means[i] + (0..=i).map(|j| factor[(i, j)] * u[j]).sum::<f64>()).collect()
     }
 
     /// Each variable's value at `u`, and its derivative by its own score.
     pub fn with_slopes(&self, u: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        self.marginals.iter().zip(self.scores(u)).map(|(marginal, z)| marginal.with_slope(z)).unzip()
+        self.marginals.iter().zip(self.scores(u).iter()).map(|(marginal, &z)| marginal.with_slope(z)).unzip()
     }
 
     pub fn values(&self, u: &[f64]) -> Vec<f64> {
-        self.marginals.iter().zip(self.scores(u)).map(|(marginal, z)| marginal.at(z)).collect()
+        self.marginals.iter().zip(self.scores(u).iter()).map(|(marginal, &z)| marginal.at(z)).collect()
     }
 
     /// Turns a gradient by the scores into one by u.

@@ -30,6 +30,14 @@ const QUANTILE: [f64; 30] = [
     -0.7030300696446711, -0.06223310306062367, 0.19139350524469115, 0.005777073753897413, -0.023574101013452923,
 ];
 
+/// The same function in −3.125 − ln(4p(1 − p)), for p from 0.0005 to 0.9995; error under 1e-8.
+#[rustfmt::skip]
+const CENTRAL_QUANTILE: [f64; 12] = [
+    2.3386207176510156, 0.33963495778606134, -0.008532955421293039, -0.0010475048016747681, 0.00026414942994908624,
+    -1.964106881832162e-05, -1.9606612696796983e-06, 6.025981740401672e-07, -3.521753822532691e-08,
+    -6.594233850248803e-09, 9.442387287357783e-10, 3.334048542865093e-12,
+];
+
 pub fn density(x: f64) -> f64 {
     (-0.5 * x * x - LN_SQRT_2PI).exp()
 }
@@ -58,12 +66,38 @@ pub fn cdf_column(out: &mut Column, x: &Column) {
 }
 
 pub fn quantile_column(out: &mut Column, p: &Column) {
-    #[inline(always)]
-    fn fast(p: f64) -> f64 {
-        let spread = ln_in_range(3.004_166_023_946_433_4 - ln_in_range(4.0 * p * (1.0 - p)));
-        polynomial((spread - 2.5) * (1.0 / 1.4), &QUANTILE) * p.mul_add(2.0, -1.0)
-    }
-    out.set_patched(p, |p| (1e-20..1.0).contains(&p), fast, quantile);
+    // Three short loops keep more lanes in flight than one long one.
+    out.set(
+        p,
+        #[inline(always)]
+        |p| 3.004_166_023_946_433_4 - ln_in_range(4.0 * p * (1.0 - p)),
+    );
+    out.update(
+        p,
+        #[inline(always)]
+        |depth, _| (ln_in_range(depth) - 2.5) * (1.0 / 1.4),
+    );
+    out.update(
+        p,
+        #[inline(always)]
+        |spread, p| polynomial(spread, &QUANTILE) * p.mul_add(2.0, -1.0),
+    );
+    out.patch(p, |p| (1e-20..1.0).contains(&p), quantile);
+}
+
+/// Φ⁻¹ to 1e-8, for evenly spread points: twice as fast, as long as few of them lie in the tails.
+pub fn central_quantile_column(out: &mut Column, p: &Column) {
+    out.set(
+        p,
+        #[inline(always)]
+        |p| -3.125 - ln_in_range(4.0 * p * (1.0 - p)),
+    );
+    out.update(
+        p,
+        #[inline(always)]
+        |depth, p| polynomial(depth, &CENTRAL_QUANTILE) * p.mul_add(2.0, -1.0),
+    );
+    out.patch(p, |p| (0.0005..=0.9995).contains(&p), quantile);
 }
 
 #[cfg(test)]
@@ -94,6 +128,8 @@ mod tests {
             quantile_column(&mut out, &input);
             let wanted = quantile(input[0]);
             prop_assert!(out[1].is_nan() && (x.is_nan() || out[0] == wanted || (out[0] - wanted).abs() < 1e-10));
+            central_quantile_column(&mut out, &input);
+            prop_assert!(out[1].is_nan() && (x.is_nan() || out[0] == wanted || (out[0] - wanted).abs() < 1e-8));
         }
     }
 }

@@ -61,7 +61,7 @@ impl QuasiRandom {
         let mut uniform = Column::ZERO;
         for (dimension, column) in columns.iter_mut().enumerate() {
             self.uniform(block, dimension, &mut uniform);
-            normal::quantile_column(column, &uniform);
+            normal::central_quantile_column(column, &uniform);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Keyed random streams: what a block draws depends on its key alone, never on which thread draws it.
 //!
-//! Each stream is 16 xoshiro256++ generators (Blackman and Vigna 2021) side by side, so that one
+//! Each stream is 16 xoshiro256+ generators (Blackman and Vigna 2021) side by side, so that one
 //! instruction advances several. `rand`'s generators give one number at a time, which is slower by far.
 
 use std::f64::consts::FRAC_PI_2;
@@ -61,13 +61,13 @@ pub struct Stream {
 }
 
 impl Stream {
+    /// Fills `out` with `shape` of one new word each.
     #[inline(always)]
-    fn words(&mut self) -> [u64; LANES] {
+    fn fill(&mut self, out: &mut [f64], shape: impl Fn(u64) -> f64) {
         let [mut a, mut b, mut c, mut d] = self.state;
-        let mut words = [0; LANES];
-        for row in words.as_chunks_mut::<WIDTH>().0 {
+        for row in out.as_chunks_mut::<WIDTH>().0 {
             for i in 0..WIDTH {
-                row[i] = a[i].wrapping_add(d[i]).rotate_left(23).wrapping_add(a[i]);
+                row[i] = shape(a[i].wrapping_add(d[i]));
                 let shifted = b[i] << 17;
                 c[i] ^= a[i];
                 d[i] ^= b[i];
@@ -78,14 +78,13 @@ impl Stream {
             }
         }
         self.state = [a, b, c, d];
-        words
     }
 
     /// Uniform numbers strictly between 0 and 1.
     pub fn uniform(&mut self, out: &mut Column) {
         vectorised(
             #[inline(always)]
-            || out.iter_mut().zip(self.words()).for_each(|(out, word)| *out = open_unit(word)),
+            || self.fill(&mut out[..], open_unit),
         );
     }
 
@@ -95,14 +94,16 @@ impl Stream {
         vectorised(
             #[inline(always)]
             || {
-                let words = self.words();
+                // The column holds the raw words at first. Short loops keep more of them in flight than one long one.
+                self.fill(&mut out[..], f64::from_bits);
                 let (first, second) = out.split_at_mut(HALF);
-                for (square, &word) in first.iter_mut().zip(&words[..HALF]) {
-                    *square = -2.0 * ln_in_range(open_unit(word));
+                for square in first.iter_mut() {
+                    *square = -2.0 * ln_in_range(open_unit(square.to_bits()));
                 }
-                for ((first, second), &word) in first.iter_mut().zip(second).zip(&words[HALF..]) {
-                    // The bits that `open_unit` drops choose the quadrant.
-                    let (sin, cos) = sin_cos_in_quadrant((open_unit(word) - 0.5) * FRAC_PI_2, word);
+                for (first, second) in first.iter_mut().zip(second) {
+                    // Two bits that `open_unit` drops choose the quadrant; the lowest three are weak in xoshiro256+.
+                    let word = second.to_bits();
+                    let (sin, cos) = sin_cos_in_quadrant((open_unit(word) - 0.5) * FRAC_PI_2, word >> 10);
                     let radius = first.sqrt();
                     (*first, *second) = (radius * cos, radius * sin);
                 }

@@ -63,10 +63,8 @@ pub fn estimate(family: &[LimitState], effort: Effort, key: Key, progress: Progr
         sums
     };
     let mut points = Vec::new();
-    let absorb = |totals: &mut Vec<Sums>, parts: Vec<Vec<Sums>>, drawn: u64| {
-        for part in parts {
-            totals.as_flattened_mut().iter_mut().zip(part.as_flattened()).for_each(|(total, sum)| *total += sum);
-        }
+    let absorb = |totals: &mut Vec<Sums>, part: Vec<Sums>, drawn: u64| {
+        totals.as_flattened_mut().iter_mut().zip(part.as_flattened()).for_each(|(total, sum)| *total += sum);
         let nominal_draws = (mixture.parts[0].0 * drawn as f64) as u64;
         points = totals.iter().zip(&aims).map(|(sums, aim)| point(*sums, aim, nominal_draws.max(1))).collect();
         let sought = points.iter().zip(&aims).filter(|(_, aim)| matches!(aim, Aim::Common | Aim::Rare(_)));

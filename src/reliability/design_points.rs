@@ -55,8 +55,8 @@ impl DesignPoints {
         }
         for piece in limit_state.pieces(MOST_PIECES) {
             progress.check()?;
-            let Ok(point) =
-                form::search(&piece, origin.clone()).or_else(|_| form::search(&piece, direction(origin.len(), 0)))
+            let Ok(point) = form::search(&piece, origin.clone(), &[])
+                .or_else(|_| form::search(&piece, direction(origin.len(), 0), &[]))
             else {
                 continue;
             };
@@ -99,12 +99,14 @@ impl DesignPoints {
     /// A search that ends on the far side of a region starts again from the side that faces the origin.
     fn near_side(&self, limit_state: &LimitState, start: Vec<f64>) -> Result<DesignPoint, Stop> {
         let faces_origin = |point: &DesignPoint| point.beta.abs() < 1e-9 || (point.beta < 0.0) == self.origin_fails;
-        let point = form::search(limit_state, start)?;
+        let point = form::search(limit_state, start, &self.points)?;
         if faces_origin(&point) {
             return Ok(point);
         }
         let crossing = bisect(0.0, 1.0 - 1e-6, |t| fails(limit_state.value(&scaled(&point.u, t))) != self.origin_fails);
-        Some(form::search(limit_state, scaled(&point.u, crossing))?).filter(faces_origin).ok_or(Stop::NotNearest)
+        Some(form::search(limit_state, scaled(&point.u, crossing), &self.points)?)
+            .filter(faces_origin)
+            .ok_or(Stop::NotNearest)
     }
 
     fn is_known(&self, point: &DesignPoint) -> bool {

@@ -6,7 +6,7 @@ use super::{Cancelled, LimitState, Progress};
 use crate::numeric::LANES;
 
 /// Draws that share a random stream; the unit of parallel work.
-pub const CHUNK: u64 = 16 * LANES as u64;
+pub const CHUNK: u64 = 8192;
 /// Chunks between two looks at the running total; it bounds memory.
 const LARGEST_BATCH: u64 = 512;
 /// Failing points kept for diagnosis.
@@ -117,26 +117,27 @@ impl Estimate {
 
 /// Samples in parallel and reduces in order, so that the total does not depend on the thread count.
 ///
-/// `draw` takes the total so far, a chunk's number and its count of draws. `absorb` takes a batch of
-/// chunks and the count of all draws so far, and returns the count that it now wants in all.
+/// `draw` takes the total so far, a chunk's number and its count of draws. `absorb` takes each
+/// chunk in turn with the count of all draws so far, and returns the count that it now wants in all.
 pub fn sample_in_chunks<Total: Sync, Part: Send>(
     total: &mut Total,
     budget: u64,
     progress: Progress,
     draw: impl Fn(&Total, usize, usize) -> Part + Sync,
-    mut absorb: impl FnMut(&mut Total, Vec<Part>, u64) -> u64,
+    mut absorb: impl FnMut(&mut Total, Part, u64) -> u64,
 ) -> Result<(), Cancelled> {
-    let (mut chunks, mut wanted) = (0, budget.min(4 * CHUNK));
+    let (mut chunks, mut wanted) = (0, budget.min(2 * CHUNK));
     while chunks * CHUNK < wanted {
-        let batch = (wanted.div_ceil(CHUNK) - chunks).min(chunks.clamp(4, LARGEST_BATCH));
+        let batch = (wanted.div_ceil(CHUNK) - chunks).min(chunks.clamp(2, LARGEST_BATCH));
         let one = |chunk: u64| {
             progress.check().map(|()| draw(total, chunk as usize, CHUNK.min(budget - chunk * CHUNK) as usize))
         };
-        let parts = (chunks..chunks + batch).into_par_iter().map(one).collect::<Result<_, _>>()?;
-        chunks += batch;
-        let drawn = budget.min(chunks * CHUNK);
-        wanted = absorb(total, parts, drawn).min(budget);
-        progress.report(drawn as f64 / wanted as f64)?;
+        let parts: Vec<Part> = (chunks..chunks + batch).into_par_iter().map(one).collect::<Result<_, _>>()?;
+        for part in parts {
+            chunks += 1;
+            wanted = absorb(total, part, budget.min(chunks * CHUNK)).min(budget);
+        }
+        progress.report((chunks * CHUNK) as f64 / wanted as f64)?;
     }
     Ok(())
 }

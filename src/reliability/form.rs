@@ -4,7 +4,7 @@
 //! exact penalty (Nocedal and Wright 2006, chapter 18). Its first step is Hasofer and Lind's.
 
 use super::LimitState;
-use crate::numeric::{dot, norm};
+use crate::numeric::{distance, dot, norm};
 use crate::probability::normal;
 
 const MOST_ITERATIONS: usize = 100;
@@ -13,6 +13,8 @@ const MEMORY: usize = 12;
 /// Both in standard deviations: to the surface, and from the line along its normal.
 const SURFACE_TOLERANCE: f64 = 1e-8;
 const ALIGNMENT_TOLERANCE: f64 = 1e-5;
+
+const ARRIVED: f64 = 0.1;
 
 #[derive(Clone, Debug)]
 pub struct DesignPoint {
@@ -118,8 +120,8 @@ impl Local {
 
     fn is_design_point(&self) -> bool {
         let size = norm(&self.u).max(1.0);
-        let aside = moved(&self.u, &self.normal, -dot(&self.u, &self.normal));
-        self.gap.abs() <= SURFACE_TOLERANCE * size && norm(&aside) <= ALIGNMENT_TOLERANCE * size
+        let aside = || moved(&self.u, &self.normal, -dot(&self.u, &self.normal));
+        self.gap.abs() <= SURFACE_TOLERANCE * size && norm(&aside()) <= ALIGNMENT_TOLERANCE * size
     }
 
     /// A point along `direction` with a lower merit, and the fraction of the step that reaches it.
@@ -149,11 +151,15 @@ impl Local {
     }
 }
 
-pub fn search(limit_state: &LimitState, start: Vec<f64>) -> Result<DesignPoint, Stop> {
+/// It ends early on reaching one of the `known` design points.
+pub fn search(limit_state: &LimitState, start: Vec<f64>, known: &[DesignPoint]) -> Result<DesignPoint, Stop> {
     let mut here = Local::at(limit_state, start)?;
     let mut hessian = InverseHessian::default();
     let mut restarts = 0;
     for iterations in 0..=MOST_ITERATIONS {
+        if let Some(point) = known.iter().find(|point| distance(&point.u, &here.u) < ARRIVED) {
+            return Ok(point.clone());
+        }
         if here.is_design_point() {
             let alpha: Vec<f64> = here.normal.iter().map(|entry| -entry).collect();
             return Ok(DesignPoint { beta: dot(&here.u, &alpha) + here.gap, u: here.u, alpha, iterations });

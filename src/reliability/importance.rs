@@ -46,15 +46,13 @@ pub(super) fn sample(
         tally
     };
     let mut total = Tally::default();
-    let absorb = |estimate: &mut Estimate, tallies: Vec<Tally>, drawn: u64| {
-        for tally in tallies {
-            estimate.failures += tally.failures;
-            total.sum += tally.sum;
-            total.squares += tally.squares;
-            total.undefined += tally.undefined;
-            if estimate.wants_points() {
-                estimate.failing_points.extend(tally.points);
-            }
+    let absorb = |estimate: &mut Estimate, tally: Tally, drawn: u64| {
+        estimate.failures += tally.failures;
+        total.sum += tally.sum;
+        total.squares += tally.squares;
+        total.undefined += tally.undefined;
+        if estimate.wants_points() {
+            estimate.failing_points.extend(tally.points);
         }
         let per_draw = mixture.unit / drawn as f64;
         estimate.samples = drawn;

@@ -40,7 +40,7 @@ pub fn latin_hypercube(
                 for (p, &stratum) in p.iter_mut().zip(&order[start..]) {
                     *p = ((f64::from(stratum) + *p) / draws as f64).min(1.0 - f64::EPSILON / 2.0);
                 }
-                normal::quantile_column(column, &p);
+                normal::central_quantile_column(column, &p);
             }
             start += LANES;
         }
@@ -90,13 +90,11 @@ fn count_failures<Fill: FnMut(&mut [Column])>(
         count
     };
     let mut undefined = 0;
-    let absorb = |estimate: &mut Estimate, counts: Vec<Count>, drawn: u64| {
-        for count in counts {
-            estimate.failures += count.failures;
-            undefined += count.undefined;
-            if estimate.wants_points() {
-                estimate.failing_points.extend(count.points);
-            }
+    let absorb = |estimate: &mut Estimate, count: Count, drawn: u64| {
+        estimate.failures += count.failures;
+        undefined += count.undefined;
+        if estimate.wants_points() {
+            estimate.failing_points.extend(count.points);
         }
         estimate.samples = drawn;
         estimate.pf = estimate.failures as f64 / drawn as f64;

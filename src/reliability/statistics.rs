@@ -1,12 +1,13 @@
 //! An output's moments, percentiles and histogram, from scrambled Sobol points in bounded memory.
 //!
 //! A pilot brackets each percentile. After it only the values inside the brackets are kept, and sampling
-//! doubles until independent scrambles agree on the percentiles.
+//! doubles until independent scrambles agree on the percentiles. The points are turned so that their first
+//! axis runs where the output changes most, which is where they are spread best.
 
 use rayon::prelude::*;
 
 use super::{Cancelled, LimitState, Progress};
-use crate::numeric::{Column, LANES};
+use crate::numeric::{Column, LANES, norm};
 use crate::probability::interval::Repeats;
 use crate::probability::summary::{histogram, percentiles};
 use crate::probability::{Key, QuasiRandom};
@@ -39,6 +40,8 @@ struct Pilot {
     centre: f64,
     range: [f64; 2],
     brackets: [[f64; 2]; 3],
+    /// The unit normal of the mirror that takes the first axis to the output's main direction.
+    mirror: Vec<f64>,
 }
 
 /// What one scramble has seen.
@@ -116,17 +119,35 @@ pub fn describe(output: &LimitState, key: Key, progress: Progress) -> Result<Sta
 impl Pilot {
     fn run(output: &LimitState, key: Key) -> Self {
         let (points, mut evaluator) = (QuasiRandom::new(output.dimension(), key), output.evaluator());
-        let (mut u, mut values) = (Column::zeros(output.dimension()), Vec::new());
-        for block in 0..PILOT_BLOCKS {
-            points.normals(block, &mut u);
-            values.extend(evaluator.run(&u).iter().filter(|value| !value.is_nan()));
+        let mut blocks = vec![(Column::zeros(output.dimension()), Column::ZERO); PILOT_BLOCKS];
+        for (block, (u, values)) in blocks.iter_mut().enumerate() {
+            points.normals(block, u);
+            values.clone_from(evaluator.run(u));
         }
+        let mut values: Vec<f64> =
+            blocks.iter().flat_map(|(_, values)| values.iter().copied()).filter(|value| !value.is_nan()).collect();
         // Each bracket reaches five standard errors of plain sampling to either side.
         let [low, a, b, c, centre, d, e, f, high] =
             percentiles(&mut values, [0.005, 0.076, 0.124, 0.46, 0.5, 0.54, 0.876, 0.924, 0.995]);
         let is_sparse = values.len() < PILOT_BLOCKS * LANES / 2;
         let brackets = if is_sparse { [[f64::NEG_INFINITY, f64::INFINITY]; 3] } else { [[a, b], [c, d], [e, f]] };
-        Self { centre: if centre.is_finite() { centre } else { 0.0 }, range: [low, high], brackets }
+        let toward_upper_half = |i: usize| {
+            blocks
+                .iter()
+                .map(|(u, values)| u[i].sum_with(values, move |u, value| if value > centre { u } else { -u }))
+                .sum()
+        };
+        let mut mirror: Vec<f64> = (0..output.dimension()).map(toward_upper_half).collect();
+        mirror[0] += (norm(&mirror) + 1e-9).copysign(mirror[0]);
+        let length = norm(&mirror);
+        mirror.iter_mut().for_each(|entry| *entry /= length);
+        Self { centre: if centre.is_finite() { centre } else { 0.0 }, range: [low, high], brackets, mirror }
+    }
+
+    fn turn(&self, u: &mut [Column]) {
+        let mut along = Column::ZERO;
+        u.iter().zip(&self.mirror).for_each(|(column, &entry)| along.add_scaled(entry, column));
+        u.iter_mut().zip(&self.mirror).for_each(|(column, &entry)| column.add_scaled(-2.0 * entry, &along));
     }
 }
 
@@ -145,6 +166,7 @@ impl Tally {
         for block in self.blocks..blocks {
             progress.check()?;
             self.points.normals(block, &mut u);
+            pilot.turn(&mut u);
             let values = evaluator.run(&u);
             self.defined += values.count(|x| !x.is_nan());
             self.sums[0] += values.sum_with(values, move |x, _| if x.is_nan() { 0.0 } else { x - centre });

@@ -16,12 +16,12 @@ fn over_two_normals(g: impl for<'g> Fn(Expr<'g>, Expr<'g>) -> Expr<'g>) -> Limit
 fn a_search_converges_where_the_plain_iteration_oscillates() {
     // βκ is 30, and Hasofer and Lind's iteration diverges beyond 1.
     let limit_state = over_two_normals(|a, b| a.squared() * 5.0 - b + 3.0);
-    assert_close(form::search(&limit_state, vec![1.0, 0.0]).unwrap().beta, 3.0, 1e-8);
+    assert_close(form::search(&limit_state, vec![1.0, 0.0], &[]).unwrap().beta, 3.0, 1e-8);
 }
 
 #[test]
 fn a_search_says_why_it_stopped() {
-    let stop = |limit_state: LimitState| form::search(&limit_state, vec![0.0, 0.0]).unwrap_err();
+    let stop = |limit_state: LimitState| form::search(&limit_state, vec![0.0, 0.0], &[]).unwrap_err();
     assert_eq!(stop(over_two_normals(|a, b| a * b + 3.0)), Stop::Flat);
     assert_eq!(stop(over_two_normals(|a, b| (a - 1.0).unary(Unary::Ln) + b)), Stop::Undefined);
     assert_eq!(stop(over_two_normals(|a, b| (a + b).unary(Unary::Exp))), Stop::IterationLimit);

@@ -35,7 +35,10 @@ pub fn probability(pf: f64) -> String {
 }
 
 pub fn interval(interval: Option<[f64; 2]>) -> String {
-    interval.map_or(NONE.into(), |[low, high]| format!("{} to {}", probability(low), probability(high)))
+    let Some(ends) = interval else { return NONE.into() };
+    let [low, high] = ends.map(probability);
+    // A narrow interval needs more digits to show any width.
+    if low == high { ends.map(|end| significant(end, 5)).join(" to ") } else { format!("{low} to {high}") }
 }
 
 pub fn beta(beta: Option<f64>) -> String {

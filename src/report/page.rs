@@ -37,7 +37,10 @@ pub fn html(subject: &Subject) -> serde_json::Result<String> {
                     }
                 }
                 h2 { "Method and inputs" }
-                p { (account.method()) " These are screening-level analytical models. An interval covers numerical error, not doubt about the inputs or the model." }
+                p {
+                    (account.method()) " These are screening-level analytical models."
+                    @if headline.summary.is_some() { " An interval covers numerical error, not doubt about the inputs or the model." }
+                }
                 p.provenance {
                     "Kind " code { (settings.kind.name()) } ", seed " (settings.seed) ", georisk " (subject.engine_version)
                     @if let Some(reference) = &settings.reference { ", reference " (reference) }

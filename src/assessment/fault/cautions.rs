@@ -6,11 +6,13 @@ use crate::input::{Code, Warning, significant};
 use crate::numeric::search::bisect;
 use crate::probability::Key;
 use crate::reliability::design_points::DesignPoints;
-use crate::reliability::{Cancelled, Effort, LimitState, Progress, checked};
+use crate::reliability::{Cancelled, Effort, LimitState, Progress, monte_carlo};
 
 const NOTABLE_FRACTURE_CHANCE: f64 = 1e-3;
-/// FORM would have to be wrong 150-fold for a margin this far off to be notable.
-const CLEAR_BETA: f64 = 4.35;
+/// FORM would have to be wrong 30-fold for a margin this far off to be notable.
+const CLEAR_BETA: f64 = 4.0;
+/// Enough to know a notable chance to a tenth.
+const FRACTURE_DRAWS: u64 = 100_000;
 
 /// The chance that the least effective stress is negative, precise enough to decide on a warning.
 pub fn fracture_chance(model: &Model, may_sample: bool, key: Key, progress: Progress) -> Result<f64, Cancelled> {
@@ -19,14 +21,16 @@ pub fn fracture_chance(model: &Model, may_sample: bool, key: Key, progress: Prog
     if let Some(margin) = limit_state.constant() {
         return Ok(f64::from(u8::from(margin < 0.0)));
     }
-    let mut points = DesignPoints::find(&limit_state, progress)?;
+    let points = DesignPoints::find(&limit_state, progress)?;
     match points.nearest() {
         Ok(nearest) if nearest.beta > CLEAR_BETA || !may_sample => Ok(nearest.pf()),
-        _ => {
-            Ok(checked::estimate(&limit_state, &mut points, Effort { samples: None, target_cov: 0.03 }, key, progress)?
-                .estimate
-                .pf)
-        }
+        _ => Ok(monte_carlo::plain(
+            &limit_state,
+            Effort { samples: Some(FRACTURE_DRAWS), ..Effort::DEFAULT },
+            key,
+            progress,
+        )?
+        .pf),
     }
 }
 

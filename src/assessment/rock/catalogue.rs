@@ -11,6 +11,13 @@ pub struct Entry {
     pub meaning: &'static str,
 }
 
+impl Entry {
+    /// A dip past 90° is the same plane dipping the other way.
+    pub fn wraps(&self) -> bool {
+        self.name == "dip"
+    }
+}
+
 const STRESS: Measure = Measure::of(Stress).from(0.0).usually(0.1, 300.0);
 const GRADIENT: Measure = Measure::of(Gradient).from(0.0).usually(0.005, 0.08);
 const AZIMUTH: Measure = Measure::of(Angle);

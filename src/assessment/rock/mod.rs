@@ -96,7 +96,7 @@ impl Rock {
     pub fn measure(&self, name: &str) -> Result<(Measure, bool), String> {
         let entry =
             self.entry(name).ok_or_else(|| unknown_name("variable", name, self.entries().map(|entry| entry.name)))?;
-        Ok((entry.measure, name == "dip"))
+        Ok((entry.measure, entry.wraps()))
     }
 
     pub fn are_alternatives(&self, a: &str, b: &str) -> bool {
@@ -104,11 +104,11 @@ impl Rock {
     }
 
     pub fn variable(&self, name: &str, distribution: Distribution) -> Option<NamedVariable> {
-        self.measure(name).ok().map(|(measure, wraps)| NamedVariable {
+        self.entry(name).map(|entry| NamedVariable {
             name: name.into(),
             distribution,
-            measure,
-            wraps,
+            measure: entry.measure,
+            wraps: entry.wraps(),
         })
     }
 

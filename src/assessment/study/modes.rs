@@ -280,7 +280,7 @@ fn sampled_importance(limit_state: &LimitState, estimate: &Estimate) -> Vec<f64>
     let total: f64 = estimate.failing_points.iter().map(|(weight, _)| weight).sum();
     let (mut means, mut squares) = (vec![0.0; limit_state.dimension()], vec![0.0; limit_state.dimension()]);
     for (weight, u) in &estimate.failing_points {
-        for (i, z) in limit_state.space.scores(u).into_iter().enumerate() {
+        for (i, z) in limit_state.space.scores(u).iter().enumerate() {
             means[i] += weight / total * z;
             squares[i] += weight / total * (z * z - 1.0);
         }

@@ -6,6 +6,7 @@ pub mod queue;
 pub mod records;
 pub mod register;
 mod session;
+mod sqlite_writer;
 pub mod submission;
 
 use std::str::FromStr;
@@ -14,9 +15,11 @@ use std::time::Duration;
 
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
+use sqlx::{ConnectOptions, Connection, PgPool, SqliteConnection, SqlitePool};
+use tokio::sync::Mutex;
 
 use self::session::Session;
+use self::sqlite_writer::{Transaction, Writer};
 use super::signals::Signals;
 
 /// How long a request waits for a connection before it is told that the database is away.
@@ -44,12 +47,14 @@ pub struct Store {
 
 #[derive(Clone)]
 enum Backend {
-    /// SQLite has one writer at a time. Queueing for one connection is fair, and its busy handler is not.
-    Sqlite {
-        readers: SqlitePool,
-        writer: SqlitePool,
-    },
+    Sqlite { readers: SqlitePool, writer: Arc<Mutex<SqliteConnection>> },
     Postgres(PgPool),
+}
+
+async fn take_turn(writer: &Arc<Mutex<SqliteConnection>>, transaction: Transaction) -> Result<Session, StoreError> {
+    let connection =
+        tokio::time::timeout(4 * PATIENCE, writer.clone().lock_owned()).await.map_err(|_| StoreError::Timeout)?;
+    Ok(Session::SqliteWriter(Writer::new(connection, transaction)))
 }
 
 impl Store {
@@ -76,15 +81,15 @@ impl Store {
             .create_if_missing(true)
             .synchronous(SqliteSynchronous::Full)
             .disable_statement_logging();
-        let pool = |size: u32| {
-            SqlitePoolOptions::new().max_connections(size).acquire_timeout(4 * PATIENCE).test_before_acquire(false)
-        };
-        let writer = pool(1).connect_with(options.clone().journal_mode(SqliteJournalMode::Wal)).await?;
-        sqlx::migrate!("migrations/sqlite").run(&writer).await?;
-        Ok(Self {
-            backend: Backend::Sqlite { readers: pool(4).connect_with(options).await?, writer },
-            signals: Signals::local(),
-        })
+        // Each checkpoint syncs twice, and a job touches many pages, so the default of 1,000 would bring one every few jobs.
+        let mut writer =
+            options.clone().journal_mode(SqliteJournalMode::Wal).pragma("wal_autocheckpoint", "8000").connect().await?;
+        sqlx::migrate!("migrations/sqlite").run(&mut writer).await?;
+        let readers =
+            SqlitePoolOptions::new().max_connections(4).acquire_timeout(4 * PATIENCE).test_before_acquire(false);
+        let backend =
+            Backend::Sqlite { readers: readers.connect_with(options).await?, writer: Arc::new(Mutex::new(writer)) };
+        Ok(Self { backend, signals: Signals::local() })
     }
 
     async fn open_postgres(url: &str, connections: u32) -> Result<Self, StoreError> {
@@ -117,14 +122,14 @@ impl Store {
     /// For one statement that writes.
     async fn writer(&self) -> Result<Session, StoreError> {
         Ok(match &self.backend {
-            Backend::Sqlite { writer, .. } => Session::Sqlite(writer.acquire().await?),
+            Backend::Sqlite { writer, .. } => take_turn(writer, Transaction::None).await?,
             Backend::Postgres(pool) => Session::Postgres(pool.acquire().await?),
         })
     }
 
     async fn begin(&self) -> Result<Session, StoreError> {
         Ok(match &self.backend {
-            Backend::Sqlite { writer, .. } => Session::SqliteTransaction(writer.begin_with("BEGIN IMMEDIATE").await?),
+            Backend::Sqlite { writer, .. } => take_turn(writer, Transaction::Wanted).await?,
             Backend::Postgres(pool) => Session::PostgresTransaction(pool.begin().await?),
         })
     }
@@ -134,7 +139,7 @@ impl Store {
         match &self.backend {
             Backend::Sqlite { readers, writer } => {
                 readers.close().await;
-                writer.close().await;
+                _ = sqlx::query("PRAGMA wal_checkpoint(TRUNCATE)").execute(&mut *writer.lock().await).await;
             }
             Backend::Postgres(pool) => pool.close().await,
         }

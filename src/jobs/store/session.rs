@@ -11,12 +11,13 @@ use sqlx::sqlite::SqliteRow;
 use sqlx::{AssertSqlSafe, FromRow, Postgres, Sqlite, Transaction};
 
 use super::StoreError;
+use super::sqlite_writer::Writer;
 
 const LONGEST_STATEMENT: Duration = Duration::from_secs(30);
 
 pub enum Session {
     Sqlite(PoolConnection<Sqlite>),
-    SqliteTransaction(Transaction<'static, Sqlite>),
+    SqliteWriter(Writer),
     Postgres(PoolConnection<Postgres>),
     PostgresTransaction(Transaction<'static, Postgres>),
 }
@@ -59,9 +60,10 @@ pub(super) use params;
 macro_rules! run {
     ($session:expr, $build:path, $sql:expr, $params:expr, $method:ident, $finish:expr) => {{
         macro_rules! on {
-            ($connection:expr, $now:expr, $skip_locked:expr) => {{
-                let mut query =
-                    $build(AssertSqlSafe($sql.replace("{now}", $now).replace("{skip_locked}", $skip_locked)));
+            ($connection:expr, $opening:expr, $now:expr, $skip_locked:expr) => {{
+                let mut query = $build(AssertSqlSafe(
+                    [$opening, $sql].concat().replace("{now}", $now).replace("{skip_locked}", $skip_locked),
+                ));
                 for param in $params {
                     query = match *param {
                         Param::Integer(value) => query.bind(value),
@@ -70,17 +72,22 @@ macro_rules! run {
                         Param::Bytes(value) => query.bind(value),
                     };
                 }
-                let outcome = tokio::time::timeout(LONGEST_STATEMENT, query.$method(&mut **$connection)).await;
+                let outcome = tokio::time::timeout(LONGEST_STATEMENT, query.$method($connection)).await;
                 Ok($finish(outcome.map_err(|_| StoreError::Timeout)??))
             }};
         }
         const SQLITE_NOW: &str = "(CAST(unixepoch('subsec') * 1000 AS INTEGER) * 1000)";
         const POSTGRES_NOW: &str = "CAST(EXTRACT(EPOCH FROM statement_timestamp()) * 1000000 AS BIGINT)";
         match $session {
-            Session::Sqlite(connection) => on!(connection, SQLITE_NOW, ""),
-            Session::SqliteTransaction(connection) => on!(connection, SQLITE_NOW, ""),
-            Session::Postgres(connection) => on!(connection, POSTGRES_NOW, "FOR UPDATE SKIP LOCKED"),
-            Session::PostgresTransaction(connection) => on!(connection, POSTGRES_NOW, "FOR UPDATE SKIP LOCKED"),
+            Session::Sqlite(connection) => on!(&mut **connection, "", SQLITE_NOW, ""),
+            Session::SqliteWriter(writer) => {
+                let (connection, opening) = writer.next();
+                on!(connection, opening, SQLITE_NOW, "")
+            }
+            Session::Postgres(connection) => on!(&mut **connection, "", POSTGRES_NOW, "FOR UPDATE SKIP LOCKED"),
+            Session::PostgresTransaction(connection) => {
+                on!(&mut **connection, "", POSTGRES_NOW, "FOR UPDATE SKIP LOCKED")
+            }
         }
     }};
 }
@@ -106,7 +113,7 @@ impl Session {
     pub async fn commit(self) -> Result<(), StoreError> {
         let commit = async {
             match self {
-                Self::SqliteTransaction(transaction) => transaction.commit().await,
+                Self::SqliteWriter(writer) => writer.commit().await,
                 Self::PostgresTransaction(transaction) => transaction.commit().await,
                 Self::Sqlite(_) | Self::Postgres(_) => Ok(()),
             }

@@ -148,7 +148,7 @@ impl Account for ScreeningResult {
         if groups.iter().any(|group| !group.planes.is_empty()) {
             figures.push(Figure::new(
                 "Stereonet",
-                "Poles to the faults; lower hemisphere, equal area.",
+                "Poles to the faults; lower hemisphere, equal area. The rings are dips of 30°, 60° and 90°.",
                 stereonet::draw(&groups),
             ));
         }

@@ -100,7 +100,7 @@ impl Axis {
         let tick = |decade: i32, digit: f64| {
             let value = digit * 10f64.powi(decade);
             let is_named = if digit == 1.0 { (self.high as i32 - decade) % stride == 0 } else { self.span() <= 2.0 };
-            let name = if self.low >= -3.0 && self.high <= 4.0 {
+            let name = if decade == 0 || (self.low >= -3.0 && self.high <= 4.0) {
                 significant(value, 1).parse::<f64>().unwrap_or(value).to_string()
             } else {
                 format!("{digit}e{decade}")

@@ -24,9 +24,8 @@ pub fn draw(groups: &[Group]) -> Markup {
     let content = html! {
         @for strike in (0..6).map(|step| f64::from(step) * 30.0) { (line(pole([strike, 90.0]), pole([strike + 180.0, 90.0]), GRID)) }
         @for dip in [30.0, 60.0, 90.0] {
-            @let [x, y] = pole([90.0, dip]);
+            @let [_, y] = pole([90.0, dip]);
             circle cx=(CENTRE[0]) cy=(CENTRE[1]) r=(super::px(CENTRE[1] - y)) fill="none" stroke=(if dip == 90.0 { DARK } else { GRID }) {}
-            @if dip < 90.0 { (label([x + 3.0, y - 7.0], "start", &format!("dip {dip}°"))) }
         }
         @for (name, east, south) in [("N", 0.0, -1.0), ("E", 1.0, 0.0), ("S", 0.0, 1.0), ("W", -1.0, 0.0)] {
             (label([CENTRE[0] + east * (RADIUS + 11.0), CENTRE[1] + south * (RADIUS + 11.0)], "middle", name))
