@@ -8,6 +8,7 @@ use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 use tokio::sync::{Mutex, oneshot};
 use tokio::time::{Instant, sleep, timeout};
 use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
 
 use super::store::queue::{Claim, Ending, Lease};
 use super::{JobError, Store};
@@ -78,21 +79,30 @@ impl Worker {
     }
 
     pub async fn run(self, stop: CancellationToken) {
+        // One result is stored while the next job is claimed, so that the two can share a sync of the disk.
+        let recording = TaskTracker::new();
+        recording.close();
         while !stop.is_cancelled() {
             let mut turn = self.quarantine.try_lock().ok();
             let claimed = self.store.claim(self.options.lease, turn.is_some()).await;
             turn.take_if(|_| !matches!(claimed, Ok(Some(Claim { is_suspect: true, .. }))));
             match claimed {
-                Ok(Some(claim)) => self.work(claim, &stop).await,
+                Ok(Some(Claim { lease, request, files, .. })) => {
+                    let Some(ending) = self.work(&lease, request, files, &stop).await else { continue };
+                    recording.wait().await;
+                    recording.spawn(record(self.store.clone(), lease, ending, stop.clone()));
+                }
                 // The upkeep task reports an absent database, once.
                 Ok(None) | Err(_) => {
                     _ = stop.run_until_cancelled(timeout(POLL, self.store.signals.queued().notified())).await
                 }
             }
         }
+        recording.wait().await;
     }
 
-    async fn work(&self, Claim { lease, request, files, .. }: Claim, stop: &CancellationToken) {
+    /// None if the job is no longer this worker's to end.
+    async fn work(&self, lease: &Lease, request: String, files: Files, stop: &CancellationToken) -> Option<Ending> {
         let (control, compute, started) = (Arc::new(Control::default()), self.compute, Instant::now());
         let ((sender, mut computed), watched) = (oneshot::channel(), control.clone());
         self.pool.spawn(move || {
@@ -108,7 +118,7 @@ impl Worker {
         // The watch is never dropped in the middle of a query, which could leave its connection in doubt.
         let done = CancellationToken::new();
         let watch = async {
-            let interruption = self.watch(&lease, &control, started, stop, &done).await;
+            let interruption = self.watch(lease, &control, started, stop, &done).await;
             control.cancel();
             interruption
         };
@@ -118,16 +128,19 @@ impl Worker {
             ending
         };
         let ending = match tokio::join!(wait, watch) {
-            (_, Some(Interruption::LeaseLost)) => return,
+            (_, Some(Interruption::LeaseLost)) => return None,
             (Ending::Cancelled, Some(Interruption::TimeLimit)) => Ending::Failed(JobError::new(
                 "time_limit",
                 format!("it ran for longer than the limit of {} s", self.options.time_limit.as_secs_f64()),
             )),
-            (Ending::Cancelled, _) => return self.store.hand_back(&lease).await.unwrap_or_default(),
+            (Ending::Cancelled, _) => {
+                _ = self.store.hand_back(lease).await;
+                return None;
+            }
             (ending, _) => ending,
         };
         metrics::histogram!("georisk_job_seconds").record(started.elapsed());
-        self.record(&lease, &ending, stop).await;
+        Some(ending)
     }
 
     /// Beats until the computation is `done`, or must be interrupted.
@@ -157,22 +170,22 @@ impl Worker {
             }
         }
     }
+}
 
-    async fn record(&self, lease: &Lease, ending: &Ending, stop: &CancellationToken) {
-        if let Ending::Failed(error) = ending {
-            tracing::warn!(job = lease.id, code = error.code, "job failed");
+async fn record(store: Store, lease: Lease, ending: Ending, stop: CancellationToken) {
+    if let Ending::Failed(error) = &ending {
+        tracing::warn!(job = lease.id, code = error.code, "job failed");
+    }
+    for _ in 0..MOST_RESULT_RETRIES {
+        match store.finish(&lease, &ending).await {
+            Ok(true) => return tracing::debug!(job = lease.id, "job ended"),
+            Ok(false) => {
+                return tracing::info!(job = lease.id, "result dropped: the job was cancelled or taken over");
+            }
+            Err(error) => tracing::warn!(job = lease.id, %error, "cannot store a result yet"),
         }
-        for _ in 0..MOST_RESULT_RETRIES {
-            match self.store.finish(lease, ending).await {
-                Ok(true) => return tracing::debug!(job = lease.id, "job ended"),
-                Ok(false) => {
-                    return tracing::info!(job = lease.id, "result dropped: the job was cancelled or taken over");
-                }
-                Err(error) => tracing::warn!(job = lease.id, %error, "cannot store a result yet"),
-            }
-            if stop.run_until_cancelled(sleep(POLL)).await.is_none() {
-                return;
-            }
+        if stop.run_until_cancelled(sleep(POLL)).await.is_none() {
+            return;
         }
     }
 }

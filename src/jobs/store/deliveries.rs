@@ -48,17 +48,17 @@ impl Store {
         let sql = "WITH due AS MATERIALIZED (SELECT id FROM deliveries WHERE due_at <= {now} ORDER BY due_at LIMIT $1 {skip_locked})
                    UPDATE deliveries SET attempts = attempts + 1, due_at = {now} + $2 WHERE id IN (SELECT id FROM due)
                    RETURNING id, url, payload, attempts";
-        self.writer().await?.all(sql, params![most as i64, hold]).await
+        self.write(sql, params![most as i64, hold]).await
     }
 
     /// Sets the next try, or with none drops the delivery.
     pub async fn settle_delivery(&self, id: &str, retry_after: Option<Duration>) -> Result<(), StoreError> {
-        let mut session = self.writer().await?;
         match retry_after {
             Some(pause) => {
-                session.execute("UPDATE deliveries SET due_at = {now} + $2 WHERE id = $1", params![id, pause]).await
+                self.change("UPDATE deliveries SET due_at = {now} + $2 WHERE id = $1", params![id, pause]).await
             }
-            None => session.execute("DELETE FROM deliveries WHERE id = $1", params![id]).await,
+            None => self.change("DELETE FROM deliveries WHERE id = $1", params![id]).await,
         }
+        .map(drop)
     }
 }

@@ -38,7 +38,7 @@ impl Store {
         let key = format!("georisk_{id}_{first}{second}");
         let sql =
             "INSERT INTO api_keys (id, hash, project, name, can_write, created_at) VALUES ($1, $2, $3, $4, $5, {now})";
-        self.writer().await?.execute(sql, params![&id, &hash(&key), project, name, i64::from(can_write)]).await?;
+        self.change(sql, params![&id, &hash(&key), project, name, i64::from(can_write)]).await?;
         Ok((id, key))
     }
 
@@ -61,7 +61,7 @@ impl Store {
 
     /// Whether there is a key with this id.
     pub async fn revoke_key(&self, id: &str) -> Result<bool, StoreError> {
-        let sql = "UPDATE api_keys SET revoked_at = COALESCE(revoked_at, {now}) WHERE id = $1 RETURNING id";
-        Ok(self.writer().await?.first::<(String,)>(sql, params![id]).await?.is_some())
+        let sql = "UPDATE api_keys SET revoked_at = COALESCE(revoked_at, {now}) WHERE id = $1 RETURNING 1";
+        self.change(sql, params![id]).await
     }
 }

@@ -15,11 +15,11 @@ use std::time::Duration;
 
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection, PgPool, SqliteConnection, SqlitePool};
+use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
 use tokio::sync::Mutex;
 
-use self::session::Session;
-use self::sqlite_writer::{Transaction, Writer};
+use self::session::{Param, Record, Session};
+use self::sqlite_writer::{Group, Turn};
 use super::signals::Signals;
 
 /// How long a request waits for a connection before it is told that the database is away.
@@ -31,6 +31,8 @@ pub enum StoreError {
     Database(#[from] sqlx::Error),
     #[error("migration failed: {0}")]
     Migration(#[from] sqlx::migrate::MigrateError),
+    #[error("the commit failed: {0}")]
+    Commit(String),
     #[error("the database did not answer in time")]
     Timeout,
     #[error("a stored document cannot be read: {0}")]
@@ -47,14 +49,8 @@ pub struct Store {
 
 #[derive(Clone)]
 enum Backend {
-    Sqlite { readers: SqlitePool, writer: Arc<Mutex<SqliteConnection>> },
+    Sqlite { readers: SqlitePool, writer: Arc<Mutex<Group>> },
     Postgres(PgPool),
-}
-
-async fn take_turn(writer: &Arc<Mutex<SqliteConnection>>, transaction: Transaction) -> Result<Session, StoreError> {
-    let connection =
-        tokio::time::timeout(4 * PATIENCE, writer.clone().lock_owned()).await.map_err(|_| StoreError::Timeout)?;
-    Ok(Session::SqliteWriter(Writer::new(connection, transaction)))
 }
 
 impl Store {
@@ -87,8 +83,7 @@ impl Store {
         sqlx::migrate!("migrations/sqlite").run(&mut writer).await?;
         let readers =
             SqlitePoolOptions::new().max_connections(4).acquire_timeout(4 * PATIENCE).test_before_acquire(false);
-        let backend =
-            Backend::Sqlite { readers: readers.connect_with(options).await?, writer: Arc::new(Mutex::new(writer)) };
+        let backend = Backend::Sqlite { readers: readers.connect_with(options).await?, writer: Group::new(writer) };
         Ok(Self { backend, signals: Signals::local() })
     }
 
@@ -119,17 +114,24 @@ impl Store {
         })
     }
 
-    /// For one statement that writes.
-    async fn writer(&self) -> Result<Session, StoreError> {
-        Ok(match &self.backend {
-            Backend::Sqlite { writer, .. } => take_turn(writer, Transaction::None).await?,
-            Backend::Postgres(pool) => Session::Postgres(pool.acquire().await?),
-        })
+    /// One statement that writes, committed.
+    async fn write<T: Record>(&self, sql: &str, params: &[Param<'_>]) -> Result<Vec<T>, StoreError> {
+        let mut session =
+            if let Backend::Postgres(_) = self.backend { self.reader().await? } else { self.begin().await? };
+        let rows = session.all(sql, params).await?;
+        session.commit().await.map(|()| rows)
+    }
+
+    /// As `write`; whether a statement that ends in `RETURNING 1` changed any row.
+    async fn change(&self, sql: &str, params: &[Param<'_>]) -> Result<bool, StoreError> {
+        Ok(!self.write::<(i32,)>(sql, params).await?.is_empty())
     }
 
     async fn begin(&self) -> Result<Session, StoreError> {
         Ok(match &self.backend {
-            Backend::Sqlite { writer, .. } => take_turn(writer, Transaction::Wanted).await?,
+            Backend::Sqlite { writer, .. } => Session::SqliteWriter(
+                tokio::time::timeout(4 * PATIENCE, Turn::take(writer)).await.map_err(|_| StoreError::Timeout)??,
+            ),
             Backend::Postgres(pool) => Session::PostgresTransaction(pool.begin().await?),
         })
     }
@@ -139,7 +141,7 @@ impl Store {
         match &self.backend {
             Backend::Sqlite { readers, writer } => {
                 readers.close().await;
-                _ = sqlx::query("PRAGMA wal_checkpoint(TRUNCATE)").execute(&mut *writer.lock().await).await;
+                _ = sqlx::query("PRAGMA wal_checkpoint(TRUNCATE)").execute(&mut writer.lock().await.connection).await;
             }
             Backend::Postgres(pool) => pool.close().await,
         }

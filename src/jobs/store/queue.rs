@@ -54,7 +54,7 @@ impl Store {
                    RETURNING id, seq, attempts, lost_leases, (SELECT request FROM job_requests WHERE job = seq), (SELECT file_names FROM job_requests WHERE job = seq)";
         let too_many_lost = if takes_suspects { i64::MAX } else { SUSPECT_AFTER };
         let row: Option<(String, i64, i64, i64, String, String)> =
-            self.writer().await?.first(sql, params![lease, ENGINE_VERSION, too_many_lost]).await?;
+            self.write(sql, params![lease, ENGINE_VERSION, too_many_lost]).await?.pop();
         let Some((id, seq, attempt, lost, request, file_names)) = row else { return Ok(None) };
         let mut files = Files::default();
         if file_names != "[]" {
@@ -76,10 +76,10 @@ impl Store {
         let mut fence = lease.fence();
         fence.params.extend(params![extension, fraction, stage]);
         let sql = format!(
-            "UPDATE jobs SET lease_until = {{now}} + $3, fraction = $4, stage = $5 WHERE {} RETURNING seq",
+            "UPDATE jobs SET lease_until = {{now}} + $3, fraction = $4, stage = $5 WHERE {} RETURNING 1",
             fence.sql
         );
-        Ok(self.writer().await?.first::<(i64,)>(&sql, &fence.params).await?.is_some())
+        self.change(&sql, &fence.params).await
     }
 
     /// Returns the job to the queue, with nothing held against it.
@@ -89,7 +89,7 @@ impl Store {
             "UPDATE jobs SET status = 'queued', lease_until = NULL, started_at = NULL, fraction = 0, stage = '' WHERE {}",
             fence.sql
         );
-        self.writer().await?.execute(&sql, &fence.params).await?;
+        self.change(&sql, &fence.params).await?;
         self.signals.announce_queued();
         Ok(())
     }
@@ -123,10 +123,7 @@ impl Store {
                 continue;
             }
             let reset = "status = 'queued', lost_leases = lost_leases + 1, lease_until = NULL, started_at = NULL, fraction = 0, stage = ''";
-            self.writer()
-                .await?
-                .execute(&format!("UPDATE jobs SET {reset} WHERE {}", still_expired.sql), &still_expired.params)
-                .await?;
+            self.change(&format!("UPDATE jobs SET {reset} WHERE {}", still_expired.sql), &still_expired.params).await?;
             self.signals.announce_queued();
         }
         Ok(expired.len())

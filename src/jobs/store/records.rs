@@ -181,7 +181,7 @@ impl Store {
                            SELECT 1 FROM register r WHERE r.project = j.project AND r.reference = j.reference AND j.seq IN (r.job, r.previous_job))
                        LIMIT 500 {skip_locked})
                    RETURNING seq";
-        Ok(self.writer().await?.all::<(i64,)>(sql, params![age]).await?.len())
+        Ok(self.write::<(i64,)>(sql, params![age]).await?.len())
     }
 
     /// The queued and the running jobs, and the undelivered webhooks, of all projects.

@@ -11,13 +11,13 @@ use sqlx::sqlite::SqliteRow;
 use sqlx::{AssertSqlSafe, FromRow, Postgres, Sqlite, Transaction};
 
 use super::StoreError;
-use super::sqlite_writer::Writer;
+use super::sqlite_writer::Turn;
 
 const LONGEST_STATEMENT: Duration = Duration::from_secs(30);
 
 pub enum Session {
     Sqlite(PoolConnection<Sqlite>),
-    SqliteWriter(Writer),
+    SqliteWriter(Turn),
     Postgres(PoolConnection<Postgres>),
     PostgresTransaction(Transaction<'static, Postgres>),
 }
@@ -60,10 +60,9 @@ pub(super) use params;
 macro_rules! run {
     ($session:expr, $build:path, $sql:expr, $params:expr, $method:ident, $finish:expr) => {{
         macro_rules! on {
-            ($connection:expr, $opening:expr, $now:expr, $skip_locked:expr) => {{
-                let mut query = $build(AssertSqlSafe(
-                    [$opening, $sql].concat().replace("{now}", $now).replace("{skip_locked}", $skip_locked),
-                ));
+            ($connection:expr, $now:expr, $skip_locked:expr) => {{
+                let mut query =
+                    $build(AssertSqlSafe($sql.replace("{now}", $now).replace("{skip_locked}", $skip_locked)));
                 for param in $params {
                     query = match *param {
                         Param::Integer(value) => query.bind(value),
@@ -79,14 +78,11 @@ macro_rules! run {
         const SQLITE_NOW: &str = "(CAST(unixepoch('subsec') * 1000 AS INTEGER) * 1000)";
         const POSTGRES_NOW: &str = "CAST(EXTRACT(EPOCH FROM statement_timestamp()) * 1000000 AS BIGINT)";
         match $session {
-            Session::Sqlite(connection) => on!(&mut **connection, "", SQLITE_NOW, ""),
-            Session::SqliteWriter(writer) => {
-                let (connection, opening) = writer.next();
-                on!(connection, opening, SQLITE_NOW, "")
-            }
-            Session::Postgres(connection) => on!(&mut **connection, "", POSTGRES_NOW, "FOR UPDATE SKIP LOCKED"),
+            Session::Sqlite(connection) => on!(&mut **connection, SQLITE_NOW, ""),
+            Session::SqliteWriter(turn) => on!(&mut turn.group().connection, SQLITE_NOW, ""),
+            Session::Postgres(connection) => on!(&mut **connection, POSTGRES_NOW, "FOR UPDATE SKIP LOCKED"),
             Session::PostgresTransaction(connection) => {
-                on!(&mut **connection, "", POSTGRES_NOW, "FOR UPDATE SKIP LOCKED")
+                on!(&mut **connection, POSTGRES_NOW, "FOR UPDATE SKIP LOCKED")
             }
         }
     }};
@@ -100,7 +96,6 @@ impl Session {
         run!(self, sqlx::query_as, sql, params, fetch_all, std::convert::identity)
     }
 
-    /// Reads to the end even so: SQLite commits a write with RETURNING only then.
     pub async fn first<T: Record>(&mut self, sql: &str, params: &[Param<'_>]) -> Result<Option<T>, StoreError> {
         Ok(self.all(sql, params).await?.into_iter().next())
     }
@@ -113,12 +108,12 @@ impl Session {
     pub async fn commit(self) -> Result<(), StoreError> {
         let commit = async {
             match self {
-                Self::SqliteWriter(writer) => writer.commit().await,
-                Self::PostgresTransaction(transaction) => transaction.commit().await,
+                Self::SqliteWriter(turn) => turn.commit().await,
+                Self::PostgresTransaction(transaction) => Ok(transaction.commit().await?),
                 Self::Sqlite(_) | Self::Postgres(_) => Ok(()),
             }
         };
-        Ok(tokio::time::timeout(LONGEST_STATEMENT, commit).await.map_err(|_| StoreError::Timeout)??)
+        tokio::time::timeout(LONGEST_STATEMENT, commit).await.map_err(|_| StoreError::Timeout)?
     }
 }
 

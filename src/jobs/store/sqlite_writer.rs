@@ -1,53 +1,141 @@
-//! SQLite's one writing connection.
+//! SQLite's one writing connection, with group commit.
 //!
-//! Writers queue for it in order, which SQLite's own busy handler would not do. It is held outside a pool
-//! because each message to its thread costs more than the statement does, and a pool adds one to every use.
+//! Writers queue for it in order, which SQLite's own busy handler would not do. Each works inside a savepoint,
+//! and all who queued together share one transaction and so one sync of the disk. None hears of success before it.
+
+use std::sync::Arc;
 
 use sqlx::SqliteConnection;
-use tokio::sync::OwnedMutexGuard;
+use tokio::sync::{Mutex, OwnedMutexGuard, oneshot};
 
-pub struct Writer {
-    /// None only while dropping.
-    connection: Option<OwnedMutexGuard<SqliteConnection>>,
-    transaction: Transaction,
+use super::StoreError;
+
+pub struct Group {
+    pub connection: SqliteConnection,
+    /// None while no transaction is open.
+    waiting: Option<Vec<oneshot::Sender<Result<(), String>>>>,
 }
 
-#[derive(PartialEq)]
-pub enum Transaction {
-    None,
-    /// BEGIN goes with the next statement.
-    Wanted,
-    Open,
-}
+/// One writer's turn. If it is dropped without `commit`, its own changes are undone.
+pub struct Turn(Option<OwnedMutexGuard<Group>>);
 
-impl Writer {
-    pub fn new(connection: OwnedMutexGuard<SqliteConnection>, transaction: Transaction) -> Self {
-        Self { connection: Some(connection), transaction }
+impl Group {
+    pub fn new(connection: SqliteConnection) -> Arc<Mutex<Self>> {
+        Arc::new(Mutex::new(Self { connection, waiting: None }))
     }
 
-    /// The connection, and what must go before the next statement.
-    pub fn next(&mut self) -> (&mut SqliteConnection, &'static str) {
-        let begins = self.transaction == Transaction::Wanted;
-        if begins {
-            self.transaction = Transaction::Open;
+    async fn run(&mut self, sql: &'static str) -> sqlx::Result<()> {
+        sqlx::query(sql).execute(&mut self.connection).await.map(drop)
+    }
+
+    /// Tells all who wait how their transaction ended.
+    async fn settle(&mut self, outcome: sqlx::Result<()>) {
+        if outcome.is_err() {
+            // It fails harmlessly where SQLite has rolled back by itself.
+            _ = self.run("ROLLBACK").await;
         }
-        (self.connection.as_mut().expect("it is not being dropped"), if begins { "BEGIN IMMEDIATE; " } else { "" })
-    }
-
-    pub async fn commit(mut self) -> sqlx::Result<()> {
-        if self.transaction == Transaction::Open {
-            sqlx::query("COMMIT").execute(self.next().0).await?;
-            self.transaction = Transaction::None;
-        }
-        Ok(())
+        let outcome = outcome.map_err(|error| error.to_string());
+        self.waiting.take().into_iter().flatten().for_each(|waiter| _ = waiter.send(outcome.clone()));
     }
 }
 
-impl Drop for Writer {
+impl Turn {
+    pub async fn take(shared: &Arc<Mutex<Group>>) -> Result<Self, StoreError> {
+        let mut group = shared.clone().lock_owned().await;
+        if group.waiting.is_some() {
+            group.run("SAVEPOINT turn").await?;
+            return Ok(Self(Some(group)));
+        }
+        // The commit queues behind every writer that is already waiting.
+        group.waiting = Some(Vec::new());
+        let shared = shared.clone();
+        tokio::spawn(async move {
+            let mut group = shared.lock().await;
+            if group.waiting.is_some() {
+                let outcome = group.run("COMMIT").await;
+                group.settle(outcome).await;
+            }
+        });
+        // From here, a failure or a cancelled caller is cleaned up by the drop.
+        let mut turn = Self(Some(group));
+        turn.group().run("BEGIN IMMEDIATE; SAVEPOINT turn").await?;
+        Ok(turn)
+    }
+
+    pub fn group(&mut self) -> &mut Group {
+        self.0.as_mut().expect("only committing and dropping take it")
+    }
+
+    pub async fn commit(mut self) -> Result<(), StoreError> {
+        let (sender, outcome) = oneshot::channel();
+        self.group().waiting.as_mut().expect("a turn has a transaction").push(sender);
+        self.0 = None;
+        outcome.await.unwrap_or(Err("the writer is gone".into())).map_err(StoreError::Commit)
+    }
+}
+
+impl Drop for Turn {
     fn drop(&mut self) {
-        if let Some(mut connection) = self.connection.take().filter(|_| self.transaction == Transaction::Open) {
-            // The next writer waits for this. It fails harmlessly where SQLite has rolled back by itself.
-            tokio::spawn(async move { sqlx::query("ROLLBACK").execute(&mut *connection).await });
+        let Some(mut group) = self.0.take() else { return };
+        tokio::spawn(async move {
+            // A full disk makes SQLite undo the whole transaction. The savepoint is then gone, and all must be told.
+            if let Err(error) = group.run("ROLLBACK TO turn").await {
+                group.settle(Err(error)).await;
+            }
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use sqlx::Connection;
+
+    use super::*;
+
+    /// Runs the statements as writers who queue together, and gives each one's success and the rows left.
+    async fn together(statements: [&'static str; 3]) -> (Vec<bool>, Vec<i64>) {
+        let shared = Group::new(SqliteConnection::connect("sqlite::memory:").await.unwrap());
+        let mut held = shared.lock().await;
+        held.run("CREATE TABLE t (n INTEGER UNIQUE)").await.unwrap();
+        let writers = statements.map(|sql| {
+            let shared = shared.clone();
+            tokio::spawn(async move {
+                let mut turn = Turn::take(&shared).await?;
+                turn.group().run(sql).await?;
+                turn.commit().await
+            })
+        });
+        tokio::task::yield_now().await;
+        drop(held);
+        let mut outcomes = Vec::new();
+        for writer in writers {
+            outcomes.push(writer.await.unwrap().is_ok());
         }
+        (
+            outcomes,
+            sqlx::query_scalar("SELECT n FROM t ORDER BY n")
+                .fetch_all(&mut shared.lock().await.connection)
+                .await
+                .unwrap(),
+        )
+    }
+
+    #[tokio::test]
+    async fn a_failed_writer_undoes_only_its_own_changes() {
+        let found = together([
+            "INSERT INTO t VALUES (1)",
+            "INSERT INTO t VALUES (2); INSERT INTO t VALUES (1)",
+            "INSERT INTO t VALUES (3)",
+        ])
+        .await;
+        assert_eq!(found, (vec![true, false, true], vec![1, 3]));
+    }
+
+    #[tokio::test]
+    async fn no_writer_hears_of_success_when_sqlite_undoes_the_whole_transaction() {
+        let found =
+            together(["INSERT INTO t VALUES (1)", "INSERT OR ROLLBACK INTO t VALUES (1)", "INSERT INTO t VALUES (3)"])
+                .await;
+        assert_eq!(found, (vec![false, false, true], vec![3]));
     }
 }

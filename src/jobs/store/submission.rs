@@ -85,7 +85,9 @@ impl Store {
         let values =
             params![&id, project, settings.kind.name(), reference, priority, &json, key, hash, ENGINE_VERSION, room];
         let Some(row) = session.first::<JobRow>(&sql, values).await? else {
-            return Ok(submission.earlier(&mut session, project, key).await?.unwrap_or(Accepted::QueueFull));
+            let earlier = submission.earlier(&mut session, project, key).await?;
+            // The first job may be in this very commit, and must be durable before it is acknowledged.
+            return session.commit().await.map(|()| earlier.unwrap_or(Accepted::QueueFull));
         };
         let names = serde_json::to_string(&submission.file_names())?;
         session
