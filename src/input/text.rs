@@ -28,6 +28,11 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, &'static str> {
     Ok(if trimmed.len() == text.len() { text } else { Cow::Owned(trimmed.to_owned()) })
 }
 
+/// Whether `decode` has only Windows-1252 to go on, which any other code page would pass for.
+pub fn is_guessed(bytes: &[u8]) -> bool {
+    Encoding::for_bom(bytes).is_none() && !bytes.contains(&0) && std::str::from_utf8(bytes).is_err()
+}
+
 /// The same text with every kind of line end as `\n`.
 pub fn with_plain_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
     if text.contains('\r') {

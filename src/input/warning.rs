@@ -32,6 +32,7 @@ pub enum Code {
     OutsideValidityRange,
     SuspectUnit,
     IgnoredInput,
+    GuessedEncoding,
     ExceedsFracturePressure,
     CriticalPressureUnconservative,
     NoCrossing,

@@ -11,6 +11,8 @@ use crate::input::{Check, Code, all, text, unknown_name};
 /// What spreadsheets and scripts write in an empty cell.
 const BLANKS: [&str; 7] = ["", "-", "na", "n/a", "#n/a", "nan", "null"];
 
+const SUMMARIES: [&str; 5] = ["total", "totals", "sum", "average", "mean"];
+
 /// A field with its place in each row.
 struct Binding<'a> {
     index: usize,
@@ -79,6 +81,24 @@ pub fn read(source: &TableFile, layout: &Layout, table: &mut Table, check: &mut 
                 .is_some();
         }
     }
+    let is_summary = |name: &str| SUMMARIES.iter().any(|word| word.eq_ignore_ascii_case(name.trim_end_matches(':')));
+    if let Some(column) = table.columns.iter().find(|column| column.texts.last().is_some_and(|name| is_summary(name))) {
+        return table.refuse(
+            table.rows - 1,
+            &column.name,
+            "the last row seems to sum up the others; delete it, or rename it if it is data",
+            check,
+        );
+    }
+    if let Some(example) = table
+        .columns
+        .iter()
+        .flat_map(|column| &column.texts)
+        .find(|name| !name.is_ascii())
+        .filter(|_| text::is_guessed(&bytes))
+    {
+        check.warn(Code::GuessedEncoding, format_args!("{name} is not UTF-8, so it is read as Windows-1252. If a name such as {example:?} looks wrong, save it as UTF-8"));
+    }
     bindings.iter().for_each(|binding| table.columns[binding.index].factor = Some(binding.factor));
     is_sound.then_some(())
 }
@@ -134,7 +154,7 @@ fn read_units(row: &StringRecord, bindings: &mut [Binding]) -> bool {
     };
     let Some(factors) = bindings.iter().map(factor).collect::<Option<Vec<_>>>() else { return false };
     bindings.iter_mut().zip(&factors).for_each(|(binding, factor)| binding.factor = factor.unwrap_or(binding.factor));
-    factors.iter().any(Option::is_some)
+    bindings.iter().any(|binding| !cell(row, binding).is_empty())
 }
 
 fn bind<'a>(

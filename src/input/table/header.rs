@@ -31,9 +31,9 @@ impl<'h> Header<'h> {
     pub fn new(text: &'h str) -> Self {
         let text = text.trim();
         let (mut stem, mut brackets, mut rest) = (String::new(), Vec::new(), &text[..text.floor_char_boundary(200)]);
-        while let Some((before, inside)) = rest.split_once(['(', '[', '{']) {
+        while let Some((before, inside)) = rest.split_once(['(', '[', '{', '（', '［']) {
             stem += before;
-            let (inside, after) = inside.split_once([')', ']', '}']).unwrap_or((inside, ""));
+            let (inside, after) = inside.split_once([')', ']', '}', '）', '］']).unwrap_or((inside, ""));
             brackets.push(inside.trim());
             rest = after;
         }

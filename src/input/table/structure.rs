@@ -178,7 +178,9 @@ impl Structure {
             });
         }
 
-        let first_numeric = rows.iter().position(|(_, row)| is_like_data(row) && !row[0].starts_with('#'));
+        let first_numeric = rows
+            .iter()
+            .position(|(_, row)| is_like_data(row) && (!row[0].starts_with('#') || filled_width(row) == typical_width));
         let Some(first) = first_numeric else {
             return Err(candidates
                 .into_iter()

@@ -48,6 +48,8 @@ fn spreadsheet_habits_do_not_matter() {
         "site,depth,stress\n,m,bar\nØrn,1250.5,82.5\nsite,depth,stress\nVik,0.9 km,120\n",
         "depth   stress\n1250.5    8.25\n   900   12\n",
         "1250.5,8.25\n900,12",
+        "depth,stress\n-,-\n1250.5,8.25\n900,12",
+        "depth（km）,stress\n1.2505,8.25\n0.9,12",
         "# Depth (km)  Stress [ bar ]\n1.2505 82.5\n0.9 120\n",
         "# depth, stress\n# km, bar\n1.2505,82.5\n0.9,120\n",
         "Survey 2024 revised\n1250.5 8.25\n900 12\n",
@@ -83,6 +85,8 @@ fn errors_name_the_file_the_row_the_column_and_the_cause() {
         ("tvd,stress\n1,2\n", "no column holds depth"),
         ("depth,stress,site\n1,2,\"a\n3,4,b\n", "close its quote"),
         ("depth,stress\n", "has no rows"),
+        ("site,depth,stress\nA,1,2\nTotal,1,2\n", "row 3, column 1 (\"site\"): the last row seems to sum up"),
+        ("#DIV/0!,2\n3,4\n5,6\n", "row 1, column 1: \"#DIV/0!\" is not a number"),
         ("well id depth stress spare\nA 1 2 3\n", "row 2: has 4 cells, but the table has 5 columns"),
     ] {
         let error = file(content).err().unwrap_or_default();
