@@ -95,11 +95,13 @@ pub fn schemas_of<A: Assess>() -> Schemas {
     Schemas { input, result, components }
 }
 
+/// Each line gives a variant, its name in snake case, and its checked input.
 macro_rules! register {
     ($($variant:ident $name:literal => $checked:ty),+ $(,)?) => {
         /// What is assessed.
         #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
-        pub enum Kind { $(#[serde(rename = $name)] $variant),+ }
+        #[serde(rename_all = "snake_case")]
+        pub enum Kind { $($variant),+ }
 
         impl Kind {
             pub const ALL: &[Self] = &[$(Self::$variant),+];

@@ -1,7 +1,7 @@
 //! An output's moments, percentiles and histogram, from scrambled Sobol points in bounded memory.
 //!
 //! A pilot brackets each percentile. After it only the values inside the brackets are kept, and sampling
-//! doubles until independent scrambles agree on the percentiles. The points are turned so that their first
+//! goes on until independent scrambles agree on the percentiles. The points are turned so that their first
 //! axis runs where the output changes most, which is where they are spread best.
 
 use rayon::prelude::*;
@@ -96,7 +96,8 @@ pub fn describe(output: &LimitState, key: Key, progress: Progress) -> Result<Sta
         if blocks < MOST_BLOCKS
             && repeats.iter().any(|repeat| repeat.standard_error > PRECISION * scale + 1e-14 * repeat.mean.abs())
         {
-            blocks *= 2;
+            // 8, 12, 16, 24, 32…: doubling would overshoot by more, and the points stay balanced in these steps.
+            blocks += (1 << blocks.ilog2()) / 2;
             continue;
         }
         let squares = Repeats::of(&tallies.iter().map(|tally| tally.sums[1]).collect::<Vec<_>>());

@@ -70,6 +70,17 @@ fn percentiles_are_within_their_promise_in_many_dimensions() {
 }
 
 #[test]
+fn percentiles_are_within_their_promise_where_the_output_has_no_main_direction() {
+    let variables: serde_json::Map<String, Value> = (0..16).map(|i| (format!("x{i}"), normal(0.0, 1.0))).collect();
+    let squares = variables.keys().map(|name| format!("{name}^2")).collect::<Vec<_>>().join(" + ");
+    let found = run(&with_output(variables.into(), &squares, json!({})));
+    // χ² with 16 degrees of freedom, by SciPy.
+    for (name, quantile) in [("p10", 9.312_236), ("p50", 15.338_499), ("p90", 23.541_829)] {
+        found.within(&format!("/scenarios/0/outputs/y/{name}"), quantile, 0.004 * 32f64.sqrt());
+    }
+}
+
+#[test]
 fn heavy_tails_and_undefined_values_are_flagged() {
     let variables = json!({"a": normal(0.0, 1.0), "b": normal(0.0, 1.0)});
     // Cauchy's 90th percentile is tan(0.4π).

@@ -76,6 +76,7 @@ fn the_committed_openapi_document_is_current_and_served() {
     for reference in document.split("\"#/components/schemas/").skip(1).map(|rest| rest.split('"').next().unwrap()) {
         assert!(schemas.get(reference).is_some(), "{reference} is referred to but not defined");
     }
+    assert_eq!(schemas["Kind"]["enum"][3], "fault_screening");
     assert!(server.get("/docs").text.contains("swagger-ui"));
     assert_eq!(server.get("/docs/swagger-ui-bundle.js").status, 200);
 }
