@@ -3,10 +3,13 @@
 pub mod caprock;
 pub mod custom;
 pub mod fault;
+pub mod histogram;
 mod kind;
 pub mod pipeline_geohazard;
+mod record;
 mod request;
 pub mod rock;
+pub mod sampling;
 pub mod screening;
 pub mod settings;
 pub mod sparing;
@@ -15,7 +18,8 @@ pub mod study;
 pub mod summary;
 
 pub use kind::RunError;
-pub use request::{Assessed, Assessment, Headline, Outcome, Refusal};
+pub use record::RegisterRecord;
+pub use request::{Assessment, Headline, Outcome, Refusal};
 
 kind::register! {
     Fault "fault" => fault::Fault,

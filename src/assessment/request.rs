@@ -47,18 +47,6 @@ pub struct Headline {
     pub warnings: Vec<Warning>,
 }
 
-/// What a risk register keeps of an assessment.
-pub struct Assessed {
-    pub job_id: String,
-    pub settings: Settings,
-    pub summary: Option<Summary>,
-    pub warnings: Vec<Warning>,
-    pub assessed_at: String,
-    pub engine_version: String,
-    /// The id and the summary of the one before it.
-    pub previous: Option<(String, Option<Summary>)>,
-}
-
 impl Assessment {
     /// Reads and checks a request, as `POST /v1/jobs` takes it.
     pub fn from_json(request: impl AsRef<[u8]>, files: &Files) -> Result<Self, Refusal> {

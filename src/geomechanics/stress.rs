@@ -4,6 +4,8 @@ use crate::numeric::Real;
 
 /// m/s².
 pub const GRAVITY: f64 = 9.81;
+/// The unit g, in which accelerations are given.
+pub const STANDARD_GRAVITY: f64 = 9.80665;
 /// kg/m³.
 pub const SEAWATER_DENSITY: f64 = 1025.0;
 

@@ -1,6 +1,7 @@
 //! Turns what users send into checked, unit-free values, or into errors that point at the field.
 
 mod check;
+mod digits;
 mod files;
 pub mod formula;
 pub mod json;
@@ -16,6 +17,7 @@ mod variable;
 mod warning;
 
 pub use check::{Check, FieldError, Pointer, all, unknown_name};
+pub use digits::significant;
 pub use files::Files;
 pub use limits::Limits;
 pub use quantity::{Measure, Quantity};
@@ -24,4 +26,4 @@ pub use shape::Entries;
 pub(crate) use shape::by_shape;
 pub use units::Dimension;
 pub use variable::Variable;
-pub use warning::{Code, Warning, significant};
+pub use warning::{Code, Warning};

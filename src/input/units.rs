@@ -1,14 +1,12 @@
 //! Units, and the factors that take them to the ones that results use.
 
 use super::unknown_name;
+use crate::geomechanics::stress::{GRAVITY, STANDARD_GRAVITY};
 
 const POUND: f64 = 0.453_592_37;
 const FOOT: f64 = 0.3048;
 const PSI: f64 = 6_894.757_293_168_361;
 const POUND_PER_GALLON: f64 = POUND / 3.785_411_784e-3;
-const STANDARD_GRAVITY: f64 = 9.80665;
-/// Turns a mud weight into a pressure gradient.
-const GRAVITY: f64 = 9.81;
 
 type Units = &'static [(&'static str, f64)];
 

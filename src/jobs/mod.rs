@@ -1,5 +1,6 @@
 //! A job's life: stored, queued, leased to a worker, ended, and announced.
 
+mod compute_pool;
 mod job;
 mod signals;
 pub mod store;
@@ -7,10 +8,11 @@ mod upkeep;
 pub mod webhooks;
 mod worker;
 
+pub use compute_pool::compute_pool;
 pub use job::{Job, JobError, JobProgress, Status, timestamp};
 pub use store::{Store, StoreError};
 pub use upkeep::Upkeep;
-pub use worker::{Worker, WorkerOptions, compute_pool};
+pub use worker::{Worker, WorkerOptions};
 
 pub const ENGINE_VERSION: &str = env!("CARGO_PKG_VERSION");
 /// Owns the jobs made while the service has no keys.

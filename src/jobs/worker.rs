@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Duration;
 
-use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
+use rayon::ThreadPool;
 use tokio::sync::{Mutex, oneshot};
 use tokio::time::{Instant, sleep, timeout};
 use tokio_util::sync::CancellationToken;
@@ -45,23 +45,6 @@ enum Interruption {
     LeaseLost,
     TimeLimit,
     Shutdown,
-}
-
-/// Threads for computing; 0 means one for each core. With `yields`, they give way to those that answer requests.
-pub fn compute_pool(threads: usize, yields: bool) -> Result<ThreadPool, ThreadPoolBuildError> {
-    // Only Linux sets priority by thread.
-    let lower_priority = move |_| {
-        if yields {
-            #[cfg(target_os = "linux")]
-            rustix::process::nice(10).ok();
-        }
-    };
-    ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .stack_size(16 << 20)
-        .thread_name(|_| "compute".into())
-        .start_handler(lower_priority)
-        .build()
 }
 
 fn assess(request: &str, files: &Files, control: &Control) -> Ending {
@@ -221,7 +204,7 @@ mod tests {
             store.clone(),
             WorkerOptions { lease: minute, time_limit: minute, grace: minute },
             Arc::default(),
-            compute_pool(1, false).unwrap(),
+            crate::jobs::compute_pool(1, false).unwrap(),
         );
         worker.compute = |request, files, control| {
             if request.contains("panics") { panic!("on purpose") } else { assess(request, files, control) }

@@ -1,5 +1,6 @@
 //! What threatens an offshore pipeline, after Carr and Preston: in service, and while it is laid.
 
+mod atoms;
 pub mod baseline;
 pub mod bathymetry;
 pub mod buckle;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use realfft::num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
+use super::atoms::Atoms;
 use super::bathymetry::Depths;
 use super::buckle::Buckles;
 use crate::probability::{Distribution, Slice};
@@ -19,6 +20,8 @@ pub const NOISE: f64 = 1e-10;
 pub struct Campaign {
     /// Each routine contingency, in m.
     contingencies: Vec<Vec<Slice>>,
+    /// Their sum, where that takes only a few values.
+    atoms: Option<Atoms>,
     buckles: Buckles,
     span_factors: Vec<Slice>,
     depths: Depths,
@@ -35,14 +38,14 @@ pub struct Transforms {
     propagating: Vec<Complex64>,
 }
 
-pub struct Need {
+pub struct Need<'c> {
     /// The least possible need.
     start: f64,
     step: f64,
-    /// Whether all of the first cell's probability lies exactly at `start`.
-    starts_with_atom: bool,
-    /// Where the need takes only certain values, how many cells the lattice spreads each of them upward.
-    smear: f64,
+    /// A lattice would blur the exact values of a campaign with no buckle, so those are kept apart.
+    atoms: Option<&'c Atoms>,
+    /// The probability of those campaigns; the lattice holds the rest.
+    apart: f64,
     /// The probability beyond each cell.
     tail: Vec<f64>,
 }
@@ -62,12 +65,14 @@ impl Campaign {
             slices.into_iter().map(|slice| Slice { low: to(slice.low), high: to(slice.high), ..slice }).collect()
         };
         let mut planner = RealFftPlanner::new();
+        // A tail beyond the route's own length would only coarsen the lattice.
+        let contingencies: Vec<Vec<Slice>> = percentages
+            .iter()
+            .map(|percent| rescaled(percent.slices(4000), &|x| x.clamp(-100.0, 100.0) * length / 100.0))
+            .collect();
         Self {
-            // A tail beyond the route's own length would only coarsen the lattice.
-            contingencies: percentages
-                .iter()
-                .map(|percent| rescaled(percent.slices(4000), &|x| x.clamp(-100.0, 100.0) * length / 100.0))
-                .collect(),
+            atoms: Atoms::of_sum(&contingencies),
+            contingencies,
             span_factors: rescaled(buckles.span_factor.slices(600), &|x| x.clamp(0.0, 100.0)),
             buckles,
             depths,
@@ -150,12 +155,13 @@ impl Campaign {
         Transforms { step, routine, local, propagating: deep.iter().map(|deep| deep * fraction).collect() }
     }
 
-    pub fn need(&self, transforms: &Transforms, spacing: f64) -> Need {
+    pub fn need(&self, transforms: &Transforms, spacing: f64) -> Need<'_> {
         let Transforms { step, routine, local, propagating } = transforms;
         let run = self.transform([Slice { low: 0.0, high: spacing, probability: 1.0 }].into_iter(), *step);
         let one_buckle = |i: usize| local[i] + propagating[i] * run[i];
+        let apart = if self.atoms.is_some() { (-one_buckle(0).re * self.buckles.expected).exp() } else { 0.0 };
         let mut spectrum: Vec<Complex64> = (0..run.len())
-            .map(|i| routine[i] * ((one_buckle(i) - one_buckle(0).re) * self.buckles.expected).exp())
+            .map(|i| routine[i] * (((one_buckle(i) - one_buckle(0).re) * self.buckles.expected).exp() - apart))
             .collect();
         (spectrum[0].im, spectrum[CELLS / 2].im) = (0.0, 0.0);
         let mut tail = self.inverse.make_output_vec();
@@ -166,18 +172,11 @@ impl Campaign {
             beyond += *cell / CELLS as f64;
             *cell = if highest < 1e-14 { 0.0 } else { highest.min(1.0) };
         }
-        let starts_with_atom = self.contingencies.iter().all(|slices| least(slices) == most(slices));
-        let is_discrete = self.contingencies.iter().flatten().all(|slice| slice.low == slice.high) && !starts_with_atom;
-        let smear = if is_discrete {
-            self.contingencies.iter().filter(|slices| slices.len() > 1).count() as f64 + 0.5
-        } else {
-            0.0
-        };
         Need {
             start: self.contingencies.iter().map(|slices| least(slices)).sum(),
             step: *step,
-            starts_with_atom,
-            smear,
+            atoms: self.atoms.as_ref(),
+            apart,
             tail,
         }
     }
@@ -203,15 +202,21 @@ fn on_lattice(slices: impl Iterator<Item = Slice>, step: f64) -> Vec<f64> {
     cells
 }
 
-impl Need {
+impl Need<'_> {
     /// The probability that more than `spare` is needed.
     pub fn above(&self, spare: f64) -> f64 {
-        let position = (spare - self.start) / self.step - 0.5 + self.smear;
+        (self.atoms_above(spare) + self.lattice_above(spare)).min(1.0)
+    }
+
+    fn atoms_above(&self, spare: f64) -> f64 {
+        self.atoms.map_or(0.0, |atoms| self.apart * atoms.above(spare))
+    }
+
+    fn lattice_above(&self, spare: f64) -> f64 {
+        let position = (spare - self.start) / self.step - 0.5;
         if position < 0.0 {
-            let is_past_atom = spare >= self.start - 1e-9 * self.start.abs();
-            let share =
-                if self.starts_with_atom { f64::from(u8::from(is_past_atom)) } else { (position + 1.0).max(0.0) };
-            return 1.0 + share * (self.tail[0] - 1.0);
+            let whole = 1.0 - self.apart;
+            return whole + (position + 1.0).max(0.0) * (self.tail[0] - whole);
         }
         match self.tail.get(position as usize..) {
             Some([here, next, ..]) => here + position.fract() * (next - here),
@@ -221,23 +226,23 @@ impl Need {
 
     /// Bounds on `above` from the lattice's step and its noise.
     pub fn bounds_above(&self, spare: f64) -> [f64; 2] {
-        let shorter = if self.starts_with_atom && spare >= self.start {
-            (spare - self.step).max(self.start)
-        } else {
-            spare - self.step
-        };
-        [(self.above(spare + self.step) - NOISE).max(0.0), (self.above(shorter) + NOISE).min(1.0)]
+        let shifted = |by: f64| self.atoms_above(spare) + self.lattice_above(spare + by);
+        [(shifted(self.step) - NOISE).max(0.0), (shifted(-self.step) + NOISE).min(1.0)]
     }
 
-    /// The spare lengths worth comparing, in whole metres and rising: none, and the end of each cell.
-    pub fn candidates(&self) -> impl Iterator<Item = f64> {
+    /// The spare lengths worth comparing, in whole metres and rising: none, each exact value, and the end of each cell.
+    pub fn candidates(&self) -> Vec<f64> {
         let useful = self.tail.iter().position(|&tail| tail == 0.0).unwrap_or(CELLS);
-        let ends = (0..=useful).map(|cell| self.start + (cell as f64 + 0.5 - self.smear) * self.step);
-        [0.0, self.start - 1e-9 * self.start.abs()].into_iter().chain(ends).map(|length| length.max(0.0).ceil())
+        let ends = (0..=useful).map(|cell| self.start + (cell as f64 + 0.5) * self.step);
+        let exact = self.atoms.into_iter().flat_map(Atoms::values);
+        let mut lengths: Vec<f64> = [0.0].into_iter().chain(exact).chain(ends).map(|x| x.max(0.0).ceil()).collect();
+        lengths.sort_by(f64::total_cmp);
+        lengths.dedup();
+        lengths
     }
 
     /// The least candidate that falls short with at most this probability.
     pub fn covering(&self, shortfall: f64) -> f64 {
-        self.candidates().find(|&spare| self.above(spare) <= shortfall).unwrap_or(0.0)
+        self.candidates().into_iter().find(|&spare| self.above(spare) <= shortfall).unwrap_or(0.0)
     }
 }

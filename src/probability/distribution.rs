@@ -267,8 +267,9 @@ impl Distribution {
         (self.at(-REACH)..=self.at(REACH)).contains(&x).then(|| {
             // On a step of an empirical distribution, the middle of the step.
             let ends = [bisect(-REACH, REACH, |z| self.at(z) >= x), bisect(-REACH, REACH, |z| self.at(z) > x)];
-            let z = normal::quantile(0.5 * (normal::cdf(-ends[0].abs()) + normal::cdf(-ends[1].abs())));
-            if ends[0] * ends[1] > 0.0 { z.copysign(ends[0]) } else { 0.5 * (ends[0] + ends[1]).clamp(-1.0, 1.0) }
+            // The lower tail keeps its digits, so the upper one is mirrored.
+            let side = if ends[0] + ends[1] > 0.0 { -1.0 } else { 1.0 };
+            side * normal::quantile(0.5 * (normal::cdf(side * ends[0]) + normal::cdf(side * ends[1])))
         })
     }
 

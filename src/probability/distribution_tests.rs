@@ -106,3 +106,15 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_empirical_value_scores_at_the_middle_of_its_step() {
+    for (values, value, middle) in [
+        (vec![1.0, 1.0, 1.0, 2.0], 1.0, 0.375),
+        (vec![1.0, 1.0, 1.0, 2.0], 2.0, 0.875),
+        (vec![1.0, 2.0], 1.0, 0.25),
+        (vec![1.0, 2.0, 2.0, 2.0, 3.0, 3.0], 2.0, 2.5 / 6.0),
+    ] {
+        assert_close(normal::cdf(Distribution::empirical(values).score(value).unwrap()), middle, 1e-9);
+    }
+}

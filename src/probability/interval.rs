@@ -17,6 +17,11 @@ pub fn relative(probability: f64, cov: f64) -> [f64; 2] {
     [(probability / factor).min(1.0), (probability * factor).min(1.0)]
 }
 
+/// An estimate's interval at twice its reach, in logarithms. What lies outside it is not sampling noise.
+pub fn doubled(estimate: f64, [low, high]: [f64; 2]) -> [f64; 2] {
+    if estimate > 0.0 { [low * (low / estimate), high * (high / estimate)] } else { [0.0, 2.0 * high] }
+}
+
 /// The mean of independent repeats of an estimate.
 pub struct Repeats {
     pub mean: f64,

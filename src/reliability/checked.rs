@@ -85,13 +85,13 @@ fn with_guard(
     let Some(first) = sample_rare(limit_state, points, &guard, 1, effort, key, progress)? else {
         return nothing_found(limit_state, points, &guard, effort, key, progress);
     };
-    if !contradicts(&guard, 1, &first) {
+    if !contradicts(&guard, 1, first.interval) {
         return Ok(Checked::unopposed(first));
     }
     let key = key.purpose("retry");
     let guard = subset::run(limit_state, BOOST, key, progress)?;
     let mut estimate = sample_rare(limit_state, points, &guard, BOOST, effort, key, progress)?.unwrap_or(first);
-    if !contradicts(&guard, BOOST, &estimate) {
+    if !contradicts(&guard, BOOST, estimate.interval) {
         return Ok(Checked { estimate, verdict: Verdict::ConfirmedOnRetry });
     }
     estimate.interval[1] = (guard.pf * scatter(&guard, BOOST).sqrt()).min(1.0);
@@ -125,8 +125,8 @@ fn scatter(guard: &subset::Run, boost: usize) -> f64 {
 }
 
 /// Both methods err by missing a region, so only a guard that finds more is evidence.
-fn contradicts(guard: &subset::Run, boost: usize, estimate: &Estimate) -> bool {
-    guard.pf > scatter(guard, boost) * estimate.interval[1]
+pub(super) fn contradicts(guard: &subset::Run, boost: usize, [_, high]: [f64; 2]) -> bool {
+    guard.pf > scatter(guard, boost) * high
 }
 
 fn nothing_found(

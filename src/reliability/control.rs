@@ -1,7 +1,9 @@
 //! The handle that carries progress out of a computation and cancellation into it.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
 
 const STEPS: f64 = 1e6;
 
@@ -60,6 +62,20 @@ impl Progress<'_> {
     /// For tasks that run side by side: they can be cancelled but report nothing.
     pub fn silent(self) -> Self {
         self.between(0.0, 0.0)
+    }
+
+    /// Runs `count` tasks in parallel, reporting each as it ends. The results are in order.
+    pub fn side_by_side<Found: Send>(
+        self,
+        count: usize,
+        task: impl Fn(usize) -> Result<Found, Cancelled> + Sync,
+    ) -> Result<Vec<Found>, Cancelled> {
+        let done = AtomicUsize::new(0);
+        let one = |index: usize| {
+            let found = task(index)?;
+            self.report((done.fetch_add(1, Relaxed) + 1) as f64 / count as f64).map(|()| found)
+        };
+        (0..count).into_par_iter().map(one).collect()
     }
 
     pub fn stage(self, name: &'static str) {

@@ -4,7 +4,7 @@
 
 use rayon::prelude::*;
 
-use super::checked::COMMON;
+use super::checked::{COMMON, contradicts};
 use super::design_points::DesignPoints;
 use super::estimate::blocks;
 use super::limit_state::fails;
@@ -24,6 +24,15 @@ pub struct Point {
     pub cov: Option<f64>,
 }
 
+/// One member's probability, and what its guard saw.
+pub struct Member {
+    pub point: Point,
+    pub is_contradicted: bool,
+    /// The share of failures where g is undefined.
+    pub undefined_share: f64,
+    pub failing_points: Vec<Vec<f64>>,
+}
+
 /// Where one member's failures are.
 enum Aim {
     Certain(bool),
@@ -37,8 +46,9 @@ enum Aim {
 type Sums = [f64; 4];
 
 /// The members must share their coordinates, as those from [`LimitState::with_all_inputs`] do.
-pub fn estimate(family: &[LimitState], effort: Effort, key: Key, progress: Progress) -> Result<Vec<Point>, Cancelled> {
-    let aims: Vec<Aim> = family.par_iter().map(|member| aim(member, key, progress)).collect::<Result<_, _>>()?;
+pub fn estimate(family: &[LimitState], effort: Effort, key: Key, progress: Progress) -> Result<Vec<Member>, Cancelled> {
+    let (aims, guards): (Vec<Aim>, Vec<Option<subset::Run>>) =
+        family.par_iter().map(|member| aim(member, key, progress)).collect::<Result<_, _>>()?;
     let dimension = family.first().map_or(0, LimitState::dimension);
     let mixture = shared_mixture(&aims, dimension);
     let draw = |_: &Vec<Sums>, chunk: usize, draws: usize| {
@@ -72,19 +82,25 @@ pub fn estimate(family: &[LimitState], effort: Effort, key: Key, progress: Progr
     };
     let cost = mixture.cost() + family.iter().map(LimitState::cost).sum::<usize>();
     sample_in_chunks(&mut vec![[0.0; 4]; family.len()], effort.budget(cost), progress, draw, absorb)?;
-    Ok(points)
+    let member = |(point, guard): (Point, Option<subset::Run>)| Member {
+        point,
+        is_contradicted: guard.as_ref().zip(point.interval).is_some_and(|(guard, ends)| contradicts(guard, 1, ends)),
+        undefined_share: guard.as_ref().map_or(0.0, |guard| guard.undefined_share),
+        failing_points: guard.map(|guard| guard.failing_points).unwrap_or_default(),
+    };
+    Ok(points.into_iter().zip(guards).map(member).collect())
 }
 
-fn aim(member: &LimitState, key: Key, progress: Progress) -> Result<Aim, Cancelled> {
+fn aim(member: &LimitState, key: Key, progress: Progress) -> Result<(Aim, Option<subset::Run>), Cancelled> {
     if let Some(g) = member.constant() {
-        return Ok(Aim::Certain(fails(g)));
+        return Ok((Aim::Certain(fails(g)), None));
     }
     let guard = subset::run(member, 1, key.purpose("guard"), progress)?;
     if guard.pf > 5.0 * COMMON {
-        return Ok(Aim::Common);
+        return Ok((Aim::Common, Some(guard)));
     }
     let proposal = proposal::fit(member, &mut DesignPoints::find(member, progress)?, &guard, 1, key, progress)?;
-    Ok(proposal.filter(|proposal| proposal.pf > LEAST_PF).map_or(Aim::Nowhere(guard.bound), Aim::Rare))
+    Ok((proposal.filter(|proposal| proposal.pf > LEAST_PF).map_or(Aim::Nowhere(guard.bound), Aim::Rare), Some(guard)))
 }
 
 /// The variables' own density, then each member's mixture unless a neighbour's will serve.

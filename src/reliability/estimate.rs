@@ -95,7 +95,7 @@ impl Estimate {
         self.convergence.push((self.samples, self.pf, self.interval));
     }
 
-    pub(super) fn empty(sampler: Sampler) -> Self {
+    pub fn empty(sampler: Sampler) -> Self {
         let (convergence, failing_points) = (Vec::new(), Vec::new());
         Self {
             sampler,

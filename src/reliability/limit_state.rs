@@ -33,6 +33,11 @@ fn fold_fixed(program: &Program, joint: &Joint, input: impl Fn(usize) -> usize) 
     graph.compile(program.value(&(0..joint.marginals.len()).map(term).collect::<Vec<_>>()))
 }
 
+/// The rough cost of one draw, in simple operations.
+pub fn draw_cost(program: &Program, dimension: usize) -> usize {
+    program.size() + 10 * dimension + 1
+}
+
 impl LimitState {
     /// `program` takes one input for each of `joint`'s variables.
     pub fn new(program: &Program, joint: &Joint) -> Self {
@@ -55,9 +60,8 @@ impl LimitState {
         self.space.dimension()
     }
 
-    /// The rough cost of one draw, in simple operations.
     pub fn cost(&self) -> usize {
-        self.program.size() + 10 * self.dimension() + 1
+        draw_cost(&self.program, self.dimension())
     }
 
     /// The value, where nothing random affects it.

@@ -22,7 +22,7 @@ mod system;
 
 pub use control::{Cancelled, Control, Progress};
 pub use estimate::{Effort, Estimate, Sampler, blocks, sample_in_chunks};
-pub use limit_state::{LimitState, fails};
+pub use limit_state::{LimitState, draw_cost, fails};
 pub use system::System;
 
 #[cfg(test)]

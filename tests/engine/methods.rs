@@ -210,4 +210,34 @@ fn a_response_surfaces_limit_is_in_its_columns_unit() {
     let runs = |header: &str| one_file("runs.csv", format!("{header}\n6,12\n9,18\n12,24\n15,30\n"));
     run_with(&request, &runs("p,uplift (mm)")).pf_is(tail(2.5));
     run_with(&request, &runs("p (kPa),uplift")).warns("suspect_unit");
+    let in_cells = |last: &str| one_file("runs.csv", format!("p,uplift\n6,12 mm\n9,18 mm\n12,24 mm\n15,{last}\n"));
+    run_with(&request, &in_cells("30 mm")).pf_is(tail(2.5));
+    assert_refused_with(&request, &in_cells("3 cm"), "/input/limit_states/g/runs", "one unit throughout");
+    let inline = [6, 9, 12, 15].map(|p| json!({"p": p, "uplift": {"value": 2 * p, "unit": "mm"}}));
+    run(&edited(&request, [("/input/limit_states/g/runs", json!(inline))])).pf_is(tail(2.5));
+}
+
+#[test]
+fn a_sweep_warns_of_what_happens_only_at_its_values() {
+    let at = |values: &[f64]| json!({"fragility": {"variable": "b", "values": values}});
+    let request = |values| edited(&over_ab("sqrt(a + 20 - b) - 4", at(values)), [("/input/variables/b", json!(0))]);
+    assert!(run(&request(&[1.0])).codes().is_empty());
+    run(&request(&[1.0, 19.0])).warns("undefined_limit_state");
+
+    let runs: Vec<Value> =
+        (0..9).map(|i| (5 * (i % 3 - 1), 5 * (i / 3 - 1))).map(|(a, b)| json!({"a": a, "b": b, "y": a + b})).collect();
+    let surface = json!({"runs": runs, "response": "y", "fails_above": 3});
+    let fitted = |analysis| run(&edited(&over_ab("", analysis), [("/input/limit_states/g", surface.clone())]));
+    assert!(fitted(at(&[0.0, 4.0])).codes().is_empty());
+    fitted(at(&[0.0, 6.0])).warns("outside_validity_range");
+    // Only the values near the answer matter to it.
+    assert!(fitted(json!({"solve": {"variable": "b", "pf": 0.01, "between": [-9, 9]}})).codes().is_empty());
+
+    let uniform = json!({"distribution": "uniform", "min": 0, "max": 1});
+    let correlations = json!([{"between": ["a", "b"], "rho": 0.5}]);
+    run(&edited(
+        &over_ab("3 - a", at(&[1.0])),
+        [("/input/variables/b", uniform), ("/input/correlations", correlations)],
+    ))
+    .warns("outside_validity_range");
 }

@@ -157,3 +157,12 @@ fn a_small_request_cannot_ask_for_vast_memory() {
         "the limit is 64 MB",
     );
 }
+
+#[test]
+fn an_option_that_nothing_uses_is_reported() {
+    let fault = example("vette-fault");
+    assert!(!run(&fault).codes().contains(&"ignored_input"));
+    for change in [("/input/cohesion_rule", json!("half_ucs")), ("/input/stress_path_rule", json!("faulted"))] {
+        run(&edited(&fault, [change])).warns("ignored_input");
+    }
+}

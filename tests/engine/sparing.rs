@@ -92,8 +92,26 @@ fn with_no_buckles_the_optimum_is_the_newsvendors() {
         &with(json!({"distribution": "empirical", "values": [0.5, 1, 1.5, 2]})),
         [("/input/evaluate/0/spare_length", json!(5000))],
     );
-    run(&steps).near("/evaluations/0/shortfall_probability", 0.5, 1e-9).within("/optimum/spare_length", 10_000.0, 1.0);
+    run(&steps).near("/evaluations/0/shortfall_probability", 0.5, 1e-9).within("/optimum/spare_length", 10_000.0, 0.0);
     run(&with(json!(1))).near("/optimum/spare_length", 5000.0, 0.0).within("/summary/pf", 0.0, 0.0);
+}
+
+#[test]
+fn a_need_of_few_values_is_exact_to_the_metre() {
+    // Three coins of 5,001 m each. A buckle scraps 100 m, which matters only on top of all three.
+    let coin = |name: &str| json!({"name": name, "percent": {"distribution": "empirical", "values": [0, 1.0002]}});
+    let with_buckle = 1.0 - (-0.1f64).exp();
+    for (spare, buckles, shortfall) in [(10_001, 0.0, 0.5), (10_002, 0.0, 0.125), (15_003, 0.1, 0.125 * with_buckle)] {
+        let changes = [
+            ("/input/contingencies", json!([coin("a"), coin("b"), coin("c")])),
+            ("/input/buckles/expected", json!(buckles)),
+            ("/input/buckles/propagating_fraction", json!(0)),
+            ("/input/buckles/firing_line_length", json!(100)),
+            ("/input/buckles/span_factor", json!(0)),
+            ("/input/evaluate/0/spare_length", json!(spare)),
+        ];
+        run(&edited(&study(), changes)).within("/evaluations/0/shortfall_probability", shortfall, 1e-9);
+    }
 }
 
 #[test]

@@ -45,6 +45,10 @@ impl Runs {
         let table =
             self.runs.read(&Layout { fields: &fields, headerless: &[], most_rows: MOST_RUNS }, &at_runs, check)?;
 
+        let unit = table.factor(&self.response).or_else(|| {
+            check.refuse(&at_runs, "must give the response in one unit throughout, since the limit is in that unit")
+        })?;
+
         let (factors, absent): (Vec<usize>, Vec<usize>) = (0..names.len()).partition(|&i| table.has(names[i]));
         check.require(
             (1..=MOST_FACTORS).contains(&factors.len()),
@@ -90,7 +94,7 @@ impl Runs {
         };
         Some(Mode {
             surface: Some(fit),
-            ..Mode::new(name, graph.compile((surface.at(&inputs) - limit * table.factor(&self.response)) * sign), None)
+            ..Mode::new(name, graph.compile((surface.at(&inputs) - limit * unit) * sign), None)
         })
     }
 }

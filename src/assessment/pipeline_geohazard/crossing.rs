@@ -7,7 +7,7 @@ use super::result::{CrossingResult, DisplacementExceedance, Hazard, Loading, Str
 use super::site::DISPLACEMENT_LEVELS;
 use super::source::RecurrenceInput;
 use super::{KILOMETRES, Label, annual_probability};
-use crate::assessment::study::result::Histogram;
+use crate::assessment::histogram::Histogram;
 use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity, Variable, Warning, significant};
 use crate::pipeline::crossing::{Crossing, MAGNITUDE_BIN};
 use crate::probability::{Distribution, Key, interval};

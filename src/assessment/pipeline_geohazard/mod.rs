@@ -8,9 +8,7 @@ mod site;
 mod source;
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use rayon::prelude::*;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
@@ -20,7 +18,7 @@ use self::result::{BaselineResult, Hazard, RouteResult};
 use self::sand::{Sand, SandSlopeInput};
 use self::source::{Coordinates, Region, SourceInput};
 use super::kind::{Assess, Context, RunError};
-use super::study::SamplingOptions;
+use super::sampling::SamplingOptions;
 use super::summary::{Basis, Chance, Summary, share};
 use crate::input::{Check, Dimension, Measure, Pointer, Quantity, Warning};
 use crate::numeric::{finite, norm};
@@ -286,14 +284,11 @@ fn run_each<Item: Sync, Found: Send>(
     warnings: &mut Vec<Warning>,
     run: impl Fn(usize, &Item, &mut Vec<Warning>) -> Result<Found, Cancelled> + Sync,
 ) -> Result<Vec<Found>, Cancelled> {
-    let done = AtomicUsize::new(0);
-    let one = |(index, item): (usize, &Item)| {
+    let one = |index: usize| {
         let mut own = Vec::new();
-        let found = run(index, item, &mut own)?;
-        progress.report((done.fetch_add(1, Relaxed) + 1) as f64 / items.len() as f64).map(|()| (found, own))
+        Ok((run(index, &items[index], &mut own)?, own))
     };
-    let (found, own): (Vec<Found>, Vec<Vec<Warning>>) =
-        items.par_iter().enumerate().map(one).collect::<Result<_, _>>()?;
+    let (found, own): (Vec<Found>, Vec<Vec<Warning>>) = progress.side_by_side(items.len(), one)?.into_iter().unzip();
     warnings.extend(own.into_iter().flatten());
     Ok(found)
 }

@@ -4,10 +4,13 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Label;
-use crate::assessment::study::result::Histogram;
+use crate::assessment::histogram::Histogram;
 use crate::assessment::summary::Summary;
 use crate::input::Warning;
 use crate::numeric::finite;
+
+/// The years for which each slope's shaking is given. The first is that of screening.
+pub const RETURN_PERIODS: [f64; 3] = [100.0, 500.0, 1000.0];
 
 #[derive(Serialize, Deserialize, ToSchema)]
 pub struct RouteResult {

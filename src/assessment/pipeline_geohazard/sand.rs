@@ -168,17 +168,23 @@ impl SandSlopeInput {
 
     fn check_soil(&self, angle: Option<f64>, at: &Pointer, check: &mut Check) -> Option<Option<Soil>> {
         let resistance = self.blow_count.or(self.cone_resistance);
+        let magnitude =
+            MAGNITUDE.check(self.screening_magnitude.unwrap_or(7.5), &at.join("screening_magnitude"), check);
         if [&self.slip_depth, &self.bulk_density, &self.friction_angle].iter().all(|field| field.is_none())
             && resistance.is_none()
         {
-            return Some(None);
+            if self.screening_magnitude.is_some() {
+                check.warn(
+                    Code::IgnoredInput,
+                    format_args!("{at}: screening_magnitude is used only with blow_count or cone_resistance"),
+                );
+            }
+            return magnitude.map(|_| None);
         }
         let slope = check_slope(angle, &self.slip_depth, &self.bulk_density, at, check);
         let friction = Measure::of(Dimension::Angle).from(0.0).below(90.0).usually(1.6, 60.0);
         let friction_angle =
             Quantity::check_required(&self.friction_angle, friction, &at.join("friction_angle"), check);
-        let magnitude =
-            MAGNITUDE.check(self.screening_magnitude.unwrap_or(7.5), &at.join("screening_magnitude"), check);
         let penetration = match (self.blow_count, self.cone_resistance) {
             (Some(count), None) => Penetration::BlowCount(Measure::RATIO.from(0.0).usually(0.0, 100.0).check(
                 count,

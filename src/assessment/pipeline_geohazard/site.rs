@@ -1,6 +1,6 @@
 //! What clay and sand slopes share: a place, its shaking, and how movement becomes failure.
 
-use super::result::{Hazard, HazardPoint, ReturnLevel, SlopeResult, SlopeScreening};
+use super::result::{Hazard, HazardPoint, RETURN_PERIODS, ReturnLevel, SlopeResult, SlopeScreening};
 use super::source::{Coordinates, Region};
 use super::{Label, PGA, annual_probability};
 use crate::geomechanics::stress::SEAWATER_DENSITY;
@@ -17,7 +17,6 @@ pub const MOVEMENT_LIMIT: Measure = Measure::of(Dimension::Metres).from(1e-6).us
 pub const DISPLACEMENT_LEVELS: [f64; 16] =
     [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0];
 const PGA_LEVELS: [f64; 16] = [0.005, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1.0, 1.5, 2.0];
-const RETURN_PERIODS: [f64; 3] = [100.0, 500.0, 1000.0];
 
 /// What a slope's checks need to know of the route.
 #[derive(Clone, Copy)]

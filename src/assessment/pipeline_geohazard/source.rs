@@ -53,7 +53,7 @@ enum Logarithm {
 #[serde(deny_unknown_fields)]
 pub struct SourceInput {
     name: String,
-    /// km along the route.
+    /// km along the route, for your own records: `geometry` places the source.
     kp: Option<Quantity>,
     geometry: GeometryInput,
     /// km. Only a line of finite ruptures under `sadigh_1997` can do without it.

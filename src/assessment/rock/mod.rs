@@ -178,6 +178,19 @@ impl Rock {
                 ),
             );
         }
+        let lacks = |names: &[&str]| names.iter().all(|name| values.get(name).is_none());
+        if self.cohesion_rule != CohesionRule::default() && lacks(&["ucs", "p_wave_velocity", "porosity"]) {
+            check.warn(
+                Code::IgnoredInput,
+                format_args!("{at}: cohesion_rule is used only with ucs, p_wave_velocity or porosity"),
+            );
+        }
+        if self.stress_path_rule != StressPathRule::default() && lacks(&["poisson_ratio", "vp_vs_ratio"]) {
+            check.warn(
+                Code::IgnoredInput,
+                format_args!("{at}: stress_path_rule is used only with poisson_ratio or vp_vs_ratio"),
+            );
+        }
         let effective = self.state(values).effective;
         if effective.max_horizontal < effective.min_horizontal - 1e-9 {
             check.warn(Code::SuspectUnit, format_args!("{at}: at the means, the greatest horizontal stress is below the least; check that they are not swapped"));

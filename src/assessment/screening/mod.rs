@@ -2,10 +2,7 @@
 
 mod list;
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
 use indexmap::IndexMap;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -13,7 +10,8 @@ use self::list::FaultList;
 use super::fault::{FaultPhysics, cautions};
 use super::kind::{Assess, Context, RunError};
 use super::rock::{CohesionRule, FaultVariables, StressPathRule};
-use super::study::{Correlation, Plan, SamplingOptions, modes};
+use super::sampling::SamplingOptions;
+use super::study::{Correlation, Plan, modes};
 use super::summary::{Basis, Chance, Summary};
 use crate::input::table::TableSource;
 use crate::input::{Check, Code, Entries, Pointer, Quantity, Warning};
@@ -155,13 +153,9 @@ impl Assess for Screening {
     fn run(&self, context: Context) -> Result<ScreeningResult, RunError> {
         let Context { key, goals, progress, mut warnings } = context;
         progress.stage("screening faults");
-        let (rows, done) = (self.list.table.rows(), AtomicUsize::new(0));
+        let rows = self.list.table.rows();
         // All faults share one key, so a fault's result does not depend on its place in the table.
-        let one = |row: usize| {
-            let screened = self.screen(row, key, progress.silent())?;
-            progress.report((done.fetch_add(1, Relaxed) + 1) as f64 / rows as f64).map(|()| screened)
-        };
-        let mut screened: Vec<Screened> = (0..rows).into_par_iter().map(one).collect::<Result<_, _>>()?;
+        let mut screened = progress.side_by_side(rows, |row| self.screen(row, key, progress.silent()))?;
 
         let mut order: Vec<usize> = (0..rows).collect();
         let margin = |fault: &ScreenedFault| fault.critical_pressure.p50.unwrap_or(f64::INFINITY);

@@ -52,15 +52,15 @@ pub struct Sparing {
 }
 
 /// One spacing, with the need that it gives.
-struct Layout {
+struct Layout<'a> {
     spacing: f64,
-    need: Need,
+    need: Need<'a>,
     costs: Costs,
     arrestors: f64,
     repair: f64,
 }
 
-impl Layout {
+impl Layout<'_> {
     fn plan(&self, spare_length: f64) -> SparingPlan {
         let shortfall_probability = self.need.above(spare_length);
         let (linepipe, shortfall) =
@@ -81,6 +81,7 @@ impl Layout {
         let best = self
             .need
             .candidates()
+            .into_iter()
             .filter(|&spare| spare >= least)
             .map(|spare| (cost(spare), spare))
             .min_by(|a, b| a.0.total_cmp(&b.0));

@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 
 use super::result::Method;
 use super::{Model, Scenario};
+use crate::assessment::sampling::SamplingOptions;
 use crate::input::{Check, Entries, Measure, Pointer, all, unknown_name};
 use crate::reliability::Effort;
 
@@ -85,30 +86,6 @@ pub struct Plan {
     pub sobol: Option<SobolOptions>,
     pub fragility: Option<FragilityOptions>,
     pub solve: Option<SolveOptions>,
-}
-
-/// How long to sample, for kinds that have no other options.
-#[derive(Default, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct SamplingOptions {
-    /// An exact number of draws, in place of `target_cov`.
-    pub samples: Option<u64>,
-    /// The coefficient of variation of Pf at which sampling stops; 0.01 by default.
-    pub target_cov: Option<f64>,
-}
-
-impl SamplingOptions {
-    pub fn check(&self, at: &Pointer, check: &mut Check) -> Option<Effort> {
-        let (samples, most) = (self.samples, check.limits.samples);
-        let counted = check.require(
-            samples.is_none_or(|n| (1..=most).contains(&n)),
-            &at.join("samples"),
-            format_args!("must be from 1 to {most}"),
-        );
-        let target_cov = self.target_cov.unwrap_or(Effort::DEFAULT.target_cov);
-        let target_cov = Measure::RATIO.from(1e-4).to(0.5).check(target_cov, &at.join("target_cov"), check)?;
-        counted.map(|()| Effort { samples, target_cov })
-    }
 }
 
 impl SobolOptions {
@@ -214,36 +191,6 @@ impl Plan {
 
     pub fn is_sampled(&self) -> bool {
         self.methods.is_none() || self.samplers().next().is_some()
-    }
-
-    /// Every list by variable repeats the names, so a small request can ask for a vast result.
-    pub fn result_bytes(&self, model: &Model) -> usize {
-        let one_list: usize = model.names().map(|name| name.len() + 30).sum();
-        let pairs = self.sobol.as_ref().filter(|sobol| sobol.second_order).map_or(0, |_| 3 * model.variables.len());
-        one_list * (2 + 3 * model.modes.len() + 3 * self.outputs.len() + pairs)
-            + 4000 * (model.modes.len() + self.outputs.len())
-    }
-
-    pub fn work(&self, model: &Model) -> f64 {
-        let size = model.uncertain().count() as f64;
-        let cost = |program: &crate::numeric::Program| program.size() as f64 + 10.0 * size + 1.0;
-        let per_draw = model.modes.iter().map(|mode| cost(&mode.margin)).sum::<f64>() * model.modes.len().min(2) as f64;
-        let samplers = if self.methods.is_none() { 1 } else { self.samplers().count() } as f64;
-        let draws = 1e4
-            + samplers
-                * self
-                    .effort
-                    .samples
-                    .map_or((100.0 / self.effort.target_cov.powi(2)).min(1e8), |samples| samples as f64);
-        let repeats = 1
-            + self.fragility.as_ref().map_or(0, |fragility| fragility.values.len())
-            + if self.solve.is_some() { 60 } else { 0 };
-        let output_cost = |name: &String| model.output(name).map_or(0.0, |output| cost(&output.program));
-        let sobol = self
-            .sobol
-            .as_ref()
-            .map_or(0.0, |sobol| sobol.samples() as f64 * (2.0 * size + 2.0) * output_cost(&sobol.output));
-        draws * per_draw * repeats as f64 + 1e6 * self.outputs.iter().map(output_cost).sum::<f64>() + sobol
     }
 }
 

@@ -15,13 +15,16 @@ use crate::reliability::{Effort, Estimate, LimitState};
 const MISLEADING_FACTOR: f64 = 1.5;
 /// The share of failures with an impossible value that earns a warning.
 const NOTABLE_SHARE: f64 = 0.05;
+/// A value whose normal score is beyond this is all but impossible.
+const EXTREME_SCORE: f64 = 6.0;
 
 pub struct Diagnosis<'a> {
     pub model: &'a Model,
     pub limit_state: &'a LimitState,
     /// Opens each message.
     pub subject: String,
-    pub surface: Option<&'a SurfaceFit>,
+    /// The response surfaces that the limit state is made of.
+    pub surfaces: Vec<&'a SurfaceFit>,
     pub warnings: &'a mut Vec<Warning>,
 }
 
@@ -74,14 +77,26 @@ impl Diagnosis<'_> {
         }
     }
 
-    pub fn sampled(&mut self, estimate: &Estimate, effort: Effort) {
-        if estimate.undefined > 0.0 {
-            let chance = figure(estimate.undefined);
+    pub fn overruled(&mut self, missed: &Estimate, kept: &Estimate) {
+        let (missed, kept) = (figure(missed.pf), figure(kept.pf));
+        self.warn(
+            Code::EstimatesDisagree,
+            format_args!("One sampler gives {missed} and another {kept}. The lower has probably missed a failure region, and is set aside."),
+        );
+    }
+
+    pub fn undefined(&mut self, chance: f64) {
+        if chance > 0.0 {
+            let chance = figure(chance);
             self.warn(
                 Code::UndefinedLimitState,
                 format_args!("The limit state is undefined with probability {chance}, which is counted as failure."),
             );
         }
+    }
+
+    pub fn sampled(&mut self, estimate: &Estimate, effort: Effort) {
+        self.undefined(estimate.undefined);
         if effort.is_missed_by(estimate.cov) {
             let (cov, draws) = (figure(estimate.cov.unwrap_or_default()), estimate.samples);
             self.warn(
@@ -133,15 +148,38 @@ impl Diagnosis<'_> {
         }
     }
 
+    /// The range of a variable that every surface's runs cover.
+    fn runs_cover(&self, variable: &str) -> Option<[f64; 2]> {
+        let ranges = self.surfaces.iter().filter_map(|surface| surface.ranges.get(variable).copied());
+        ranges.reduce(|a, b| [a[0].max(b[0]), a[1].min(b[1])])
+    }
+
+    /// Looks at the value at which a sweep holds `variable`. `model` is the one in which it is still uncertain.
+    pub fn held_value(&mut self, variable: &str, value: f64) {
+        if let Some([low, high]) = self.runs_cover(variable).filter(|[low, high]| !(*low..=*high).contains(&value)) {
+            let (low, high) = (figure(low), figure(high));
+            self.warn(
+                Code::OutsideValidityRange,
+                format_args!(
+                    "The runs cover only {low} to {high}. The response surface is extrapolated; add runs there."
+                ),
+            );
+        }
+        let joint = &self.model.joint;
+        let correlated = self.model.position(variable).filter(|&i| joint.is_correlated(i));
+        if correlated.and_then(|i| joint.marginals[i].score(value)).is_some_and(|z| z.abs() > EXTREME_SCORE) {
+            self.warn(
+                Code::OutsideValidityRange,
+                "That is at the very edge of its distribution, which drives the variables correlated with it to extremes.",
+            );
+        }
+    }
+
     /// Looks at where failure happens: at values that cannot be, or where a response surface has no runs.
-    pub fn failing_values(&mut self, point: Option<&DesignPoint>, sampled: Option<&Estimate>) {
+    pub fn failing_values(&mut self, point: Option<&DesignPoint>, sampled: &[(f64, Vec<f64>)]) {
         let (model, space) = (self.model, &self.limit_state.space);
         let at_point = point.map(|point| space.with_slopes(&point.u).0);
-        let failures: Vec<(f64, Vec<f64>)> = sampled
-            .iter()
-            .flat_map(|sampled| &sampled.failing_points)
-            .map(|(weight, u)| (*weight, space.values(u)))
-            .collect();
+        let failures: Vec<(f64, Vec<f64>)> = sampled.iter().map(|(weight, u)| (*weight, space.values(u))).collect();
         let total: f64 = failures.iter().map(|(weight, _)| weight).sum();
         for (coordinate, variable) in space.variables.iter().map(|&i| &model.variables[i]).enumerate() {
             let evidence = |is_allowed: &dyn Fn(f64) -> bool| {
@@ -165,7 +203,7 @@ impl Diagnosis<'_> {
                 let range = variable.measure.range();
                 self.warn(Code::UnphysicalDesignPoint, format_args!("{evidence}, but it must be {range}. Truncate it with `min` and `max`, or use a bounded distribution."));
             }
-            if let Some(&[low, high]) = self.surface.and_then(|surface| surface.ranges.get(&variable.name))
+            if let Some([low, high]) = self.runs_cover(&variable.name)
                 && let Some(evidence) = evidence(&|value| (low..=high).contains(&value))
             {
                 let (low, high) = (figure(low), figure(high));

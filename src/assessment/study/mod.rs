@@ -2,15 +2,17 @@
 
 mod analysis;
 pub mod correlation;
+mod cost;
 mod diagnosis;
 mod model;
 pub mod modes;
 mod outputs;
+mod reconcile;
 pub mod result;
 mod scenarios;
 mod sweep;
 
-pub use analysis::{Analysis, Plan, SamplingOptions};
+pub use analysis::{Analysis, Plan};
 pub use correlation::Correlation;
 pub use model::{Mode, Model, NamedVariable, Output};
 pub use scenarios::{Physics, ScenarioInput, StudyInput};

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::diagnosis::Diagnosis;
 use super::result::{ConvergencePoint, FormResult, Method, ModeResult, SampledResult, SormResult};
-use super::{Model, Plan};
+use super::{Model, Plan, reconcile};
 use crate::assessment::summary::{Chance, share};
 use crate::input::Warning;
 use crate::numeric::{finite, norm};
@@ -45,7 +45,7 @@ pub fn assess(
         let limit_state = LimitState::new(&mode.margin, &model.joint);
         let subject = if count == 1 { String::new() } else { format!("Mode {:?}: ", mode.name) };
         let diagnosis =
-            Diagnosis { model, limit_state: &limit_state, subject, surface: mode.surface.as_ref(), warnings };
+            Diagnosis { model, limit_state: &limit_state, subject, surfaces: mode.surface.iter().collect(), warnings };
         let mut own = solve(diagnosis, plan, true, key.number(index), progress.part(index, parts))?;
         own.result.factor_of_safety = mode.factor_of_safety.as_ref().and_then(|program| finite(program.value(&means)));
         own.result.response_surface = mode.surface.clone();
@@ -63,14 +63,12 @@ pub fn assess(
                     model,
                     limit_state: &limit_state,
                     subject: "The system of modes: ".into(),
-                    surface: None,
+                    surfaces: Vec::new(),
                     warnings,
                 };
                 let whole = solve(diagnosis, plan, false, key.purpose("system"), progress.part(count, parts))?.result;
-                within_bounds(
-                    system.insert(whole).chance,
-                    model.system.bounds(modes.iter().map(|mode| mode.result.chance.pf)),
-                )
+                let parts: Vec<Chance> = modes.iter().map(|mode| mode.result.chance).collect();
+                reconcile::with_modes(system.insert(whole).chance, model.system, &parts, warnings)
             }
         },
     };
@@ -80,18 +78,6 @@ pub fn assess(
         importance: blended_importance(model.system, &solved),
         modes: model.modes.iter().map(|mode| mode.name.clone()).zip(solved.into_iter().map(|own| own.result)).collect(),
     })
-}
-
-/// A system that sampling noise puts just past what its modes allow is moved to that bound.
-fn within_bounds(chance: Chance, [least, most]: [f64; 2]) -> Chance {
-    let pf = chance.pf.max(least).min(most);
-    let is_noise =
-        chance.interval.is_some_and(|[low, high]| (pf - chance.pf).abs() < high - low) && chance.pf > 0.0 && pf > 0.0;
-    if is_noise {
-        Chance::new(pf, chance.interval.map(|ends| ends.map(|end| (end / chance.pf * pf).min(1.0))))
-    } else {
-        chance
-    }
 }
 
 fn linearised(system: System, modes: &[Solved]) -> Option<f64> {
@@ -178,20 +164,22 @@ fn solve(
         let normal = by_variable(model, limit_state, point.alpha.clone(), |_| 0.0);
         solved.plane = Some(HalfSpace { normal, distance: result.chance.beta.unwrap_or(point.beta) });
     }
-    let width = |estimate: &&Estimate| estimate.interval[1] - estimate.interval[0];
-    let best = estimates.iter().min_by(|a, b| width(a).total_cmp(&width(b)));
+    let best = reconcile::best(&estimates);
     if let Some(best) = best {
         (result.chance, result.method) = (Chance::new(best.pf, Some(best.interval)), Some(method_of(best.sampler)));
         if point.is_none() {
             solved.importance = by_variable(model, limit_state, sampled_importance(limit_state, best), |_| 0.0);
         }
         diagnosis.sampled(best, plan.effort);
+        if let Some(missed) = estimates.iter().find(|own| reconcile::is_overruled(own, &estimates)) {
+            diagnosis.overruled(missed, best);
+        }
     }
     if wants_form {
         diagnosis.form(&points, best, plan.methods.is_some());
     }
     if is_mode {
-        diagnosis.failing_values(point, best);
+        diagnosis.failing_values(point, best.map_or(&[], |best| &best.failing_points));
     }
     estimates.into_iter().for_each(|estimate| result.record(estimate));
     Ok(solved)

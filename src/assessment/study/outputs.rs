@@ -2,8 +2,9 @@
 
 use indexmap::IndexMap;
 
-use super::result::{Histogram, OutputResult, SobolResult, TornadoBar};
+use super::result::{OutputResult, SobolResult, TornadoBar};
 use super::{Model, Output, Plan};
+use crate::assessment::histogram::Histogram;
 use crate::input::{Code, Warning, significant};
 use crate::numeric::finite;
 use crate::probability::Key;

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::NamedVariable;
+use crate::assessment::histogram::Histogram;
 use crate::assessment::summary::{Chance, Summary};
 use crate::input::Warning;
 
@@ -168,27 +169,6 @@ pub struct OutputResult {
     pub tornado: IndexMap<String, TornadoBar>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub sobol: Option<SobolResult>,
-}
-
-#[derive(Serialize, Deserialize, ToSchema)]
-pub struct Histogram {
-    /// One more than there are bins.
-    pub edges: Vec<f64>,
-    /// The probability in each bin.
-    pub probabilities: Vec<f64>,
-    /// The probability below the first edge.
-    pub below: f64,
-    /// The probability above the last edge.
-    pub above: f64,
-}
-
-impl Histogram {
-    /// `shares` holds the probability below `range`, that in each of its equal bins, and that above it.
-    pub fn new([low, high]: [f64; 2], shares: &[f64]) -> Option<Self> {
-        let [below, inside @ .., above] = shares else { return None };
-        let edges = crate::numeric::linspace(low, high, inside.len() + 1).collect();
-        (high - low).is_finite().then(|| Self { edges, probabilities: inside.to_vec(), below: *below, above: *above })
-    }
 }
 
 /// The output with one variable low and high, and the others at their means.

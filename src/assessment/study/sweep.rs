@@ -1,11 +1,12 @@
 //! The system Pf as one variable changes: the fragility curve, and the value that meets a target.
 
+use super::diagnosis::Diagnosis;
 use super::result::{Crossing, FragilityPoint, Solution};
-use super::{Study, modes};
+use super::{Model, Plan, Scenario, Study, modes};
 use crate::assessment::summary::Chance;
 use crate::input::{Code, Warning, significant};
 use crate::probability::Key;
-use crate::reliability::curve::{self, Point};
+use crate::reliability::curve::{self, Member, Point};
 use crate::reliability::{Cancelled, Effort, LimitState, Progress, solve as search};
 
 /// The scan that looks for a crossing needs no more precision than this.
@@ -22,49 +23,64 @@ struct Sweep<'a> {
 impl Sweep<'_> {
     fn note(&mut self, value: f64, warning: Warning) {
         if self.warnings.iter().all(|known| known.code != warning.code) {
-            self.warnings.push(warning.code.saying(format!(
-                "With {} at {}: {}",
-                self.variable,
-                significant(value, 4),
-                warning.message
-            )));
+            self.warnings.push(warning.opened_by(&format!("With {} at {}: ", self.variable, significant(value, 4))));
         }
     }
 
     /// The scenarios' weighted Pf at each value. Every value uses the same random numbers.
     fn chances(&mut self, values: &[f64], effort: Effort, progress: Progress) -> Result<Vec<Chance>, Cancelled> {
-        let Study { scenarios, plan } = self.study;
+        let scenarios = &self.study.scenarios;
         let mut parts = vec![Vec::new(); values.len()];
-        for (index, scenario) in scenarios.iter().enumerate() {
+        for (index, Scenario { model, weight, .. }) in scenarios.iter().enumerate() {
             let (key, progress) = (self.key.number(index), progress.part(index, scenarios.len()));
-            let models = values
-                .iter()
-                .map(|&value| scenario.model.given(self.variable, value).expect("the values were checked"));
-            let mut chances = Vec::new();
-            if plan.methods.is_none() {
-                let margin = scenario.model.system_margin();
-                let family: Vec<LimitState> =
-                    models.map(|model| LimitState::with_all_inputs(&margin, &model.joint)).collect();
-                for (point, &value) in curve::estimate(&family, effort, key, progress)?.into_iter().zip(values) {
+            let chances = self.chances_in(model, values, effort, key, progress)?;
+            parts.iter_mut().zip(chances).for_each(|(parts, chance)| parts.push((*weight, chance)));
+        }
+        Ok(parts.iter().map(|parts| Chance::weighted(parts)).collect())
+    }
+
+    fn chances_in(
+        &mut self,
+        model: &Model,
+        values: &[f64],
+        effort: Effort,
+        key: Key,
+        progress: Progress,
+    ) -> Result<Vec<Chance>, Cancelled> {
+        let (plan, variable, margin) = (&self.study.plan, self.variable, model.system_margin());
+        let given = |value: f64| model.given(variable, value).expect("the values were checked");
+        let family: Vec<LimitState> =
+            values.iter().map(|&value| LimitState::with_all_inputs(&margin, &given(value).joint)).collect();
+        let shared = if plan.methods.is_none() { curve::estimate(&family, effort, key, progress)? } else { Vec::new() };
+        let mut shared = shared.into_iter();
+        let mut chances = Vec::new();
+        for (step, (limit_state, &value)) in family.iter().zip(values).enumerate() {
+            let (mut found, progress) = (Vec::new(), progress.part(step, values.len()));
+            let surfaces = model.modes.iter().filter_map(|mode| mode.surface.as_ref()).collect();
+            let mut diagnosis =
+                Diagnosis { model, limit_state, subject: String::new(), surfaces, warnings: &mut found };
+            diagnosis.held_value(variable, value);
+            chances.push(match shared.next() {
+                None => modes::assess(&given(value), plan, key, progress, &mut found)?.chance,
+                // The shared draws missed a region here, so this value gets the full check by itself.
+                Some(Member { is_contradicted: true, .. }) => {
+                    modes::assess(&given(value), &Plan::probability_only(effort), key, progress, &mut found)?.chance
+                }
+                Some(Member { point, undefined_share, failing_points, .. }) => {
+                    limit_state.constant().into_iter().for_each(|g| diagnosis.constant(g));
+                    diagnosis.undefined(undefined_share * point.pf);
+                    diagnosis.failing_values(None, &failing_points.into_iter().map(|u| (1.0, u)).collect::<Vec<_>>());
                     if effort.target_cov <= plan.effort.target_cov && plan.effort.is_missed_by(point.cov) {
-                        self.note(
-                            value,
+                        found.push(
                             Code::TargetCovNotReached.saying("Sampling ended before its target; see the interval."),
                         );
                     }
-                    chances.push(Chance::new(point.pf, point.interval));
+                    Chance::new(point.pf, point.interval)
                 }
-            } else {
-                for (step, (model, &value)) in models.zip(values).enumerate() {
-                    let mut found = Vec::new();
-                    chances
-                        .push(modes::assess(&model, plan, key, progress.part(step, values.len()), &mut found)?.chance);
-                    found.into_iter().for_each(|warning| self.note(value, warning));
-                }
-            }
-            parts.iter_mut().zip(chances).for_each(|(parts, chance)| parts.push((scenario.weight, chance)));
+            });
+            found.into_iter().for_each(|warning| self.note(value, warning));
         }
-        Ok(parts.iter().map(|parts| Chance::weighted(parts)).collect())
+        Ok(chances)
     }
 }
 
@@ -98,16 +114,22 @@ pub fn solve(
     let Some(options) = &study.plan.solve else { return Ok(None) };
     progress.stage("solving for the target");
     let mut sweep = Sweep { study, variable: &options.variable, key, warnings: Vec::new() };
+    let mut of_scan = Vec::new();
     let found = search::first_crossing(options.between, options.pf, |values, pass| {
         let effort = study.plan.effort;
         let effort = Effort {
             target_cov: if pass == 0 { effort.target_cov.max(SCAN_COV) } else { effort.target_cov / 2.0 },
             ..effort
         };
+        sweep.warnings.clear();
         let chances = sweep.chances(values, effort, progress.part(pass, search::MOST_PASSES))?;
+        if pass == 0 {
+            of_scan.append(&mut sweep.warnings);
+        }
         Ok(chances.into_iter().map(|Chance { pf, interval, .. }| Point { pf, interval, cov: None }).collect())
     })?;
-    warnings.append(&mut sweep.warnings);
+    // A crossing rests on the last pass alone, and the lack of one on the whole scan.
+    warnings.append(if let search::Solution::None { .. } = found { &mut of_scan } else { &mut sweep.warnings });
     let variable = options.variable.clone();
     Ok(Some(match found {
         search::Solution::Crossing { value, pf, interval, rises } => {

@@ -113,7 +113,7 @@ pub async fn submit_job(
     let has_waited = place.is_some();
     if let Some(place) = place {
         // A thousand callers may wait, and must not each hold a large request meanwhile.
-        full.request = r#"{"input": {}}"#.into();
+        full.request = r#"{"input": null}"#.into();
         _ = place.wait(&caller.project, &full.job.id).await;
     }
     if has_waited || !is_new {

@@ -74,11 +74,18 @@ pub fn read(source: &TableFile, layout: &Layout, table: &mut Table, check: &mut 
                 column.texts.push(text.to_owned());
                 continue;
             }
-            let value = read_number(text, binding, &style);
-            column.numbers.push(*value.as_ref().unwrap_or(&f64::NAN));
-            is_sound &= value
-                .map_or_else(|cause| table.refuse(table.rows - 1, binding.field.name, cause, check), Some)
-                .is_some();
+            column.numbers.push(f64::NAN);
+            match read_number(text, binding, &style) {
+                Ok(None) => {}
+                Ok(Some((number, factor))) => {
+                    column.numbers[table.rows - 1] = number * factor;
+                    column.note_factor(factor);
+                }
+                Err(cause) => {
+                    table.refuse::<()>(table.rows - 1, binding.field.name, cause, check);
+                    is_sound = false;
+                }
+            }
         }
     }
     let is_summary = |name: &str| SUMMARIES.iter().any(|word| word.eq_ignore_ascii_case(name.trim_end_matches(':')));
@@ -99,7 +106,6 @@ pub fn read(source: &TableFile, layout: &Layout, table: &mut Table, check: &mut 
     {
         check.warn(Code::GuessedEncoding, format_args!("{name} is not UTF-8, so it is read as Windows-1252. If a name such as {example:?} looks wrong, save it as UTF-8"));
     }
-    bindings.iter().for_each(|binding| table.columns[binding.index].factor = Some(binding.factor));
     is_sound.then_some(())
 }
 
@@ -127,13 +133,10 @@ fn misshapen(row: &StringRecord, &Structure { width, separator, .. }: &Structure
     row.iter().any(swallows_rows).then(|| "has a quoted cell that runs over later rows; close its quote".into())
 }
 
-fn read_number(cell: &str, binding: &Binding, style: &Style) -> Result<f64, String> {
+/// The number as written and its unit's factor; none for a blank.
+fn read_number(cell: &str, binding: &Binding, style: &Style) -> Result<Option<(f64, f64)>, String> {
     if BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(cell)) {
-        return if binding.field.is_required {
-            Err(format!("{} is missing", binding.field.name))
-        } else {
-            Ok(f64::NAN)
-        };
+        return if binding.field.is_required { Err(format!("{} is missing", binding.field.name)) } else { Ok(None) };
     }
     let (digits, unit) = number::split_unit(cell);
     let factor = if unit.is_empty() {
@@ -142,7 +145,7 @@ fn read_number(cell: &str, binding: &Binding, style: &Style) -> Result<f64, Stri
         binding.field.dimension().find(unit).filter(|_| !digits.is_empty())
     };
     let factor = factor.ok_or_else(|| format!("{cell:?} is not a number"))?;
-    Ok(style.read(digits)? * factor)
+    Ok(Some((style.read(digits)?, factor)))
 }
 
 /// Applies a row of units under the header, if that is what the row is.
@@ -168,7 +171,7 @@ fn bind<'a>(
     let unbound =
         || layout.fields.iter().zip(&structure.cells).filter(|(_, cell)| cell.is_none()).map(|(field, _)| field.name);
     for (_, header) in headers.iter().enumerate().filter(|(cell, _)| !structure.cells.contains(&Some(*cell))) {
-        if let Some(near) = header.near_miss(unbound()).or_else(|| unbound().find(|field| header.overlaps(field))) {
+        if let Some(near) = header.resembles(unbound()) {
             check.warn(
                 Code::IgnoredInput,
                 format_args!("{name}: the column {:?} is ignored; if it is {near}, name it in `columns`", header.text),

@@ -107,8 +107,13 @@ impl<'h> Header<'h> {
         }
     }
 
+    /// The field that this may have been meant as.
+    pub fn resembles<'f>(&self, mut fields: impl Iterator<Item = &'f str> + Clone) -> Option<&'f str> {
+        self.near_miss(fields.clone()).or_else(|| fields.find(|field| self.overlaps(field)))
+    }
+
     /// Whether one of the two names begins with the other, as "Friction coeff" and "pore_pressure_psig" do.
-    pub fn overlaps(&self, field: &str) -> bool {
+    fn overlaps(&self, field: &str) -> bool {
         let field = squashed(field);
         field.len().min(self.name.len()) > 5 && (field.starts_with(&self.name) || self.name.starts_with(&field))
     }

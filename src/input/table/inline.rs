@@ -1,17 +1,17 @@
 //! Tables written as an array of row objects.
 
-use std::collections::HashMap;
+use indexmap::IndexMap;
 
 use super::header::{Header, Unit};
 use super::{Cell, Layout, Table, TableRow};
-use crate::input::{Check, Code, Measure, Pointer};
+use crate::input::{Check, Code, Pointer};
 
 const MOST_KEYS: usize = 1000;
 
 pub fn read(rows: &[TableRow], layout: &Layout, table: &mut Table, check: &mut Check) -> Option<()> {
     check.count(rows.len(), 1..=layout.most_rows, &table.at)?;
     // Each key's field and unit factor, worked out the first time that the key is seen.
-    let mut meanings: HashMap<&str, Option<(usize, f64)>> = HashMap::new();
+    let mut meanings: IndexMap<&str, Option<(usize, f64)>> = IndexMap::new();
     let (at, mut is_sound) = (table.at.clone(), true);
     table.rows = rows.len();
     for (row, TableRow(cells)) in rows.iter().enumerate() {
@@ -31,8 +31,7 @@ pub fn read(rows: &[TableRow], layout: &Layout, table: &mut Table, check: &mut C
                 is_sound = false;
             }
             column.label.get_or_insert_with(|| key.clone());
-            column.factor.get_or_insert(factor);
-            let value = match (field.measure, cell) {
+            let number = match (field.measure, cell) {
                 (None, Cell::Text(_) | Cell::Number(_)) => {
                     column.texts.resize(rows.len(), String::new());
                     column.texts[row] = if let Cell::Text(text) = cell {
@@ -43,19 +42,29 @@ pub fn read(rows: &[TableRow], layout: &Layout, table: &mut Table, check: &mut C
                     continue;
                 }
                 (None, Cell::WithUnit(_)) => check.refuse(&here(), "must be a string"),
-                (Some(_), Cell::Number(value)) => Some(value * factor),
-                (Some(measure), cell) => match cell.quantity() {
-                    Some(quantity) => quantity.check(Measure::of(measure.dimension), &here(), check),
-                    None => check.refuse(&here(), "must be a number, not a string"),
+                (Some(_), Cell::Text(_)) => check.refuse(&here(), "must be a number, not a string"),
+                (Some(_), Cell::Number(value)) => Some((*value, factor)),
+                (Some(measure), Cell::WithUnit(given)) => match given.unit.as_deref() {
+                    None => Some((given.value, factor)),
+                    unit => measure.factor(unit, &here(), check).map(|factor| (given.value, factor)),
                 },
             };
-            is_sound &= value.is_some();
+            is_sound &= number.is_some();
             column.numbers.resize(rows.len(), f64::NAN);
-            column.numbers[row] = value.unwrap_or(f64::NAN);
+            if let Some((number, factor)) = number {
+                column.numbers[row] = number * factor;
+                column.note_factor(factor);
+            }
         }
         for (field, _) in layout.fields.iter().zip(seen).filter(|(field, seen)| field.is_required && !seen) {
             check.error(&at.join(row).join(field.name), "is required");
             is_sound = false;
+        }
+    }
+    let absent = layout.fields.iter().map(|field| field.name).filter(|name| !table.has(name));
+    for (key, _) in meanings.iter().filter(|(_, meaning)| meaning.is_none()) {
+        if let Some(near) = Header::new(key).resembles(absent.clone()) {
+            check.warn(Code::IgnoredInput, format_args!("{at}: {key:?} is ignored; if it is {near}, rename it"));
         }
     }
     is_sound.then_some(())

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::check::name_objection;
-use super::{Check, Code, Dimension, Entries, Measure, Pointer, Quantity, by_shape};
+use super::{Check, Code, Dimension, Entries, Measure, Pointer, by_shape};
 
 by_shape! {
     /// Rows written inline, or a file sent with the request.
@@ -119,10 +119,17 @@ struct Values {
     name: String,
     /// How errors name the column; none if the table lacks it.
     label: Option<String>,
-    /// What the unit in its header multiplied it by.
+    /// What its first number's unit multiplied it by.
     factor: Option<f64>,
+    has_mixed_units: bool,
     numbers: Vec<f64>,
     texts: Vec<String>,
+}
+
+impl Values {
+    fn note_factor(&mut self, factor: f64) {
+        self.has_mixed_units |= *self.factor.get_or_insert(factor) != factor;
+    }
 }
 
 impl TableFile {
@@ -168,8 +175,9 @@ impl Table {
         self.column(field).is_some()
     }
 
-    pub fn factor(&self, field: &str) -> f64 {
-        self.column(field).and_then(|column| column.factor).unwrap_or(1.0)
+    /// What the column's unit multiplied it by; none if its cells differ in unit.
+    pub fn factor(&self, field: &str) -> Option<f64> {
+        self.column(field).filter(|column| !column.has_mixed_units)?.factor
     }
 
     /// A required column.
@@ -227,16 +235,6 @@ impl Table {
             }
         }
         outcome
-    }
-}
-
-impl Cell {
-    fn quantity(&self) -> Option<Quantity> {
-        match self {
-            Self::Number(value) => Some(Quantity::Plain(*value)),
-            Self::WithUnit(given) => Some(Quantity::WithUnit((**given).clone())),
-            Self::Text(_) => None,
-        }
     }
 }
 

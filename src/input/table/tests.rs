@@ -72,6 +72,23 @@ fn columns_can_be_mapped_or_written_inline() {
 }
 
 #[test]
+fn an_ignored_column_that_may_be_a_field_is_reported_inline_as_in_a_file() {
+    const FIELDS: [Field; 2] = [Field::text("name"), Field::number("pore_pressure", Measure::of(Dimension::Stress))];
+    let mut files = Files::default();
+    files.attach("t.csv", "name,pore_pressure_psig\na,100\n");
+    for (source, warnings) in [
+        (r#"{"file": "t.csv"}"#, 1),
+        (r#"[{"name": "a", "pore_pressure_psig": 100}]"#, 1),
+        (r#"[{"name": "a", "pore_pressure_source": "RFT", "pore_pressure": 10}]"#, 0),
+    ] {
+        let (mut check, at) = (Check::new(&files, Limits::DEFAULT), Pointer::default());
+        let source: TableSource = read(&json::parse(source).unwrap(), &at, &mut check).unwrap();
+        let table = source.read(&Layout { fields: &FIELDS, ..LAYOUT }, &at, &mut check);
+        assert_eq!(check.finish(table).unwrap().1.len(), warnings);
+    }
+}
+
+#[test]
 fn errors_name_the_file_the_row_the_column_and_the_cause() {
     for (content, wanted) in [
         ("depth,stress\n\n\n100,1\n2OO,2\n", "t.csv, row 5, column 1 (\"depth\"): \"2OO\" is not a number"),

@@ -13,6 +13,7 @@ use crate::jobs::{ENGINE_VERSION, JobError, Status};
 
 /// One lost worker is chance. From this many, a job is suspected of killing them.
 const SUSPECT_AFTER: i64 = 2;
+const REQUEUED: &str = "status = 'queued', lease_until = NULL, started_at = NULL, fraction = 0, stage = ''";
 
 /// The right to run one job and write its result, until it runs out or the job is cancelled.
 #[derive(Clone)]
@@ -85,10 +86,7 @@ impl Store {
     /// Returns the job to the queue, with nothing held against it.
     pub async fn hand_back(&self, lease: &Lease) -> Result<(), StoreError> {
         let fence = lease.fence();
-        let sql = format!(
-            "UPDATE jobs SET status = 'queued', lease_until = NULL, started_at = NULL, fraction = 0, stage = '' WHERE {}",
-            fence.sql
-        );
+        let sql = format!("UPDATE jobs SET {REQUEUED} WHERE {}", fence.sql);
         self.change(&sql, &fence.params).await?;
         self.signals.announce_queued();
         Ok(())
@@ -122,8 +120,8 @@ impl Store {
                 self.end(still_expired, &Ending::Failed(JobError::new("worker_lost", detail))).await?;
                 continue;
             }
-            let reset = "status = 'queued', lost_leases = lost_leases + 1, lease_until = NULL, started_at = NULL, fraction = 0, stage = ''";
-            self.change(&format!("UPDATE jobs SET {reset} WHERE {}", still_expired.sql), &still_expired.params).await?;
+            let sql = format!("UPDATE jobs SET {REQUEUED}, lost_leases = lost_leases + 1 WHERE {}", still_expired.sql);
+            self.change(&sql, &still_expired.params).await?;
             self.signals.announce_queued();
         }
         Ok(expired.len())

@@ -4,7 +4,7 @@ use sqlx::FromRow;
 
 use super::session::{Conditions, Session, params};
 use super::{Store, StoreError};
-use crate::assessment::Assessed;
+use crate::assessment::RegisterRecord;
 use crate::jobs::timestamp;
 
 #[derive(Clone, Default)]
@@ -25,7 +25,7 @@ pub struct Entry {
     pub reference: String,
     pub updated_at: i64,
     /// None where the reference has no succeeded job any more, or none that matches the filter.
-    pub assessed: Option<Assessed>,
+    pub assessed: Option<RegisterRecord>,
 }
 
 #[derive(FromRow)]
@@ -68,7 +68,7 @@ impl Row {
         let parse = |summary: Option<String>| summary.as_deref().map(serde_json::from_str).transpose();
         let assessed = match self.id.zip(self.settings) {
             None => None,
-            Some((job_id, settings)) => Some(Assessed {
+            Some((job_id, settings)) => Some(RegisterRecord {
                 job_id,
                 settings: serde_json::from_str(&settings)?,
                 summary: parse(self.summary)?,

@@ -2,7 +2,9 @@
 
 use maud::Markup;
 
-use crate::assessment::pipeline_geohazard::result::{DisplacementExceedance, Hazard, RouteResult, SlopeResult};
+use crate::assessment::pipeline_geohazard::result::{
+    DisplacementExceedance, Hazard, RETURN_PERIODS, RouteResult, SlopeResult,
+};
 use crate::report::format::{self, NONE, number, optional, percent, probability, whole, words};
 use crate::report::plot::bars::{self, Row};
 use crate::report::plot::{Axis, BLUE, COLOURS, Chart, DARK, GREEN, Mark, RED};
@@ -113,7 +115,7 @@ impl Account for RouteResult {
             ]
         });
         let slopes = self.slopes().map(|slope| {
-            let [a, b, c] = [100.0, 500.0, 1000.0].map(|period| {
+            let [a, b, c] = RETURN_PERIODS.map(|period| {
                 optional(slope.shaking.iter().find(|level| level.return_period == period).map(|level| level.pga))
             });
             let screening = match &slope.screening {

@@ -1,0 +1,16 @@
+//! What a risk register keeps of an assessment.
+
+use super::settings::Settings;
+use super::summary::Summary;
+use crate::input::Warning;
+
+pub struct RegisterRecord {
+    pub job_id: String,
+    pub settings: Settings,
+    pub summary: Option<Summary>,
+    pub warnings: Vec<Warning>,
+    pub assessed_at: String,
+    pub engine_version: String,
+    /// The id and the summary of the one before it.
+    pub previous: Option<(String, Option<Summary>)>,
+}
