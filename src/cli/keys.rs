@@ -8,6 +8,7 @@ use super::print;
 use crate::jobs::{DEFAULT_PROJECT, timestamp};
 
 #[derive(Args)]
+#[command(mut_arg("database_url", |option| option.global(true)))]
 pub struct KeyOptions {
     #[command(subcommand)]
     action: Action,

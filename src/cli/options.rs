@@ -14,7 +14,7 @@ use crate::report::register::{Bands, Thresholds};
 #[derive(Args)]
 pub struct DatabaseOptions {
     /// sqlite://FILE or postgres://…; it is migrated at start
-    #[arg(long, env = "DATABASE_URL", default_value = "sqlite://georisk.db", hide_env_values = true, global = true)]
+    #[arg(long, env = "DATABASE_URL", default_value = "sqlite://georisk.db", hide_env_values = true)]
     database_url: String,
     /// The most PostgreSQL connections that this process opens
     #[arg(long, env = "GEORISK_DATABASE_CONNECTIONS", default_value_t = 10, value_parser = value_parser!(u32).range(3..=1000))]
@@ -93,7 +93,7 @@ pub struct ServeOptions {
     #[arg(long, env = "GEORISK_MAX_SCENARIOS", default_value_t = Limits::DEFAULT.scenarios)]
     max_scenarios: usize,
     /// The largest `samples`
-    #[arg(long, env = "GEORISK_MAX_SAMPLES", default_value_t = Limits::DEFAULT.samples, value_parser = value_parser!(u64).range(1..=Limits::NONE.samples))]
+    #[arg(long, env = "GEORISK_MAX_SAMPLES", default_value_t = Limits::DEFAULT.samples, value_parser = draws)]
     max_samples: u64,
     /// The most arithmetic that one job may plan, in operations; a core does several billion a second
     #[arg(long, env = "GEORISK_MAX_WORK", default_value_t = Limits::DEFAULT.work)]
@@ -124,6 +124,13 @@ fn span(text: &str, unit: f64, least: f64) -> Result<Duration, String> {
     count
         .map(|count| Duration::from_secs_f64(count * unit))
         .ok_or_else(|| format!("must be a number from {least} to 1000000"))
+}
+
+/// A count that may be written as 1e10.
+fn draws(text: &str) -> Result<u64, String> {
+    let most = Limits::NONE.samples;
+    let count = text.parse::<f64>().ok().filter(|count| count.fract() == 0.0 && (1.0..=most as f64).contains(count));
+    count.map(|count| count as u64).ok_or_else(|| format!("must be a whole number from 1 to {most}"))
 }
 
 fn hosts(text: &str) -> Result<Vec<AllowedHost>, String> {

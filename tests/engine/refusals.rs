@@ -165,4 +165,5 @@ fn an_option_that_nothing_uses_is_reported() {
     for change in [("/input/cohesion_rule", json!("half_ucs")), ("/input/stress_path_rule", json!("faulted"))] {
         run(&edited(&fault, [change])).warns("ignored_input");
     }
+    run(&edited(&example("stress-profile"), [("/target", json!({"beta": 3}))])).warns("ignored_input");
 }

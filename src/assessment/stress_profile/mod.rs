@@ -178,7 +178,12 @@ impl Assess for StressProfile {
     }
 
     fn run(&self, context: Context) -> Result<StressResult, RunError> {
-        let Context { progress, mut warnings, .. } = context;
+        let Context { goals, progress, mut warnings, .. } = context;
+        if goals.target_pf.is_some() || goals.cost.is_some() {
+            warnings.push(
+                Code::IgnoredInput.saying("A stress profile has no Pf, so `target` and `consequence` are not judged."),
+            );
+        }
         progress.stage("integrating the posterior");
         let (complete_pooling, pooled) =
             self.fit(Priors { scales: [self.priors.scales[0], 0.0, 0.0], ..self.priors }, progress.between(0.0, 0.1))?;
