@@ -7,7 +7,10 @@ const BASES = { per_case: "Per case", per_year: "Per year", per_campaign: "Per c
 const PAGE = 50;
 const MOST_REGISTER_ROWS = 5000;
 
-const number = (x) => (x == null ? "–" : x !== 0 && Math.abs(x) < 0.01 ? x.toExponential(2) : String(Number(x.toPrecision(3))));
+const digits = (x) => (x == null ? "–" : x !== 0 && Math.abs(x) < 0.01 ? x.toExponential(2) : String(Number(x.toPrecision(3))));
+// A line must not break at an exponent's minus sign.
+const unbroken = (text) => element("span", { className: "unbroken" }, text);
+const number = (x) => unbroken(digits(x));
 const date = (text) => new Date(text).toLocaleString(undefined, { dateStyle: "short", timeStyle: "short" });
 const jobLink = (id, text) => element("a", { href: `#job/${id}` }, text);
 const isOpen = (job) => job.status === "queued" || job.status === "running";
@@ -28,8 +31,8 @@ function fill(id, ...children) {
 function registerRow(row) {
   const target = row.meets_target === null ? "–" : row.meets_target ? "met" : element("span", { className: "bad" }, "missed");
   const loss = row.expected_loss === null ? "–" : `${Math.round(row.expected_loss).toLocaleString()} ${row.consequence.currency ?? ""}`;
-  const change = row.change?.ratio == null ? "–" : `×${number(row.change.ratio)}`;
-  return [jobLink(row.job_id, row.reference), row.name ?? row.kind, number(row.pf), row.interval?.map(number).join(" to ") ?? "–",
+  const change = row.change?.ratio == null ? "–" : unbroken(`×${digits(row.change.ratio)}`);
+  return [jobLink(row.job_id, row.reference), row.name ?? row.kind, number(row.pf), unbroken(row.interval?.map(digits).join(" to ") ?? "–"),
     row.likelihood_band ?? "–", target, loss, change, row.warnings.length, date(row.assessed_at)];
 }
 

@@ -88,10 +88,12 @@ impl Store {
     }
 
     async fn open_postgres(url: &str, connections: u32) -> Result<Self, StoreError> {
-        // A paused process must not hold its row locks for ever.
         let options = PgConnectOptions::from_str(url)?
             .application_name("georisk")
+            // A paused process must not hold its row locks for ever.
             .options([("idle_in_transaction_session_timeout", "10s")])
+            // Every query has an index, but a plan cached while a table was small would go on scanning it as it grew.
+            .options([("enable_seqscan", "off"), ("jit", "off")])
             .disable_statement_logging();
         let mut first =
             tokio::time::timeout(4 * PATIENCE, options.connect()).await.map_err(|_| StoreError::Timeout)??;
