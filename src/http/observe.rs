@@ -14,8 +14,6 @@ const PROBES: [&str; 3] = ["/healthz", "/readyz", "/metrics"];
 /// Call it once, inside the runtime.
 pub fn install_metrics() -> Result<PrometheusHandle, BuildError> {
     let handle = PrometheusBuilder::new().set_buckets(&BUCKETS)?.install_recorder()?;
-    // An alert on this counter needs it to exist before the first loss.
-    metrics::counter!("georisk_leases_lost_total").increment(0);
     let drained = handle.clone();
     // Histograms keep every sample until they are drained, scraped or not.
     tokio::spawn(async move {

@@ -35,9 +35,10 @@ impl Upkeep {
 
     async fn once(&self, next_purge: &mut Instant) -> Result<(), StoreError> {
         let lost = self.store.recover(self.most_lost).await?;
+        // Zero is counted too, since an alert needs the counter to exist before the first loss.
+        metrics::counter!("georisk_leases_lost_total").increment(lost as u64);
         if lost > 0 {
             tracing::warn!(jobs = lost, "leases ran out");
-            metrics::counter!("georisk_leases_lost_total").increment(lost as u64);
         }
         if let Some(age) = self.retention.filter(|_| *next_purge <= Instant::now())
             && self.store.purge(age).await? == 0

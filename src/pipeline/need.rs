@@ -3,6 +3,7 @@
 //! The cost of a plan is flat near its least and driven by a thin tail, so sampling would pick a noisy
 //! optimum. The contingencies' transforms multiply, and the buckles are a compound Poisson sum.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use realfft::num_complex::Complex64;
@@ -48,6 +49,7 @@ pub struct Need<'c> {
     apart: f64,
     /// The probability beyond each cell.
     tail: Vec<f64>,
+    candidates: OnceCell<Vec<f64>>,
 }
 
 fn least(slices: &[Slice]) -> f64 {
@@ -178,6 +180,7 @@ impl Campaign {
             atoms: self.atoms.as_ref(),
             apart,
             tail,
+            candidates: OnceCell::new(),
         }
     }
 }
@@ -231,7 +234,11 @@ impl Need<'_> {
     }
 
     /// The spare lengths worth comparing, in whole metres and rising: none, each exact value, and the end of each cell.
-    pub fn candidates(&self) -> Vec<f64> {
+    pub fn candidates(&self) -> impl Iterator<Item = f64> {
+        self.candidates.get_or_init(|| self.sorted_candidates()).iter().copied()
+    }
+
+    fn sorted_candidates(&self) -> Vec<f64> {
         let useful = self.tail.iter().position(|&tail| tail == 0.0).unwrap_or(CELLS);
         let ends = (0..=useful).map(|cell| self.start + (cell as f64 + 0.5) * self.step);
         let exact = self.atoms.into_iter().flat_map(Atoms::values);
@@ -243,6 +250,6 @@ impl Need<'_> {
 
     /// The least candidate that falls short with at most this probability.
     pub fn covering(&self, shortfall: f64) -> f64 {
-        self.candidates().into_iter().find(|&spare| self.above(spare) <= shortfall).unwrap_or(0.0)
+        self.candidates().find(|&spare| self.above(spare) <= shortfall).unwrap_or(0.0)
     }
 }

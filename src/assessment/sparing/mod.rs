@@ -81,7 +81,6 @@ impl Layout<'_> {
         let best = self
             .need
             .candidates()
-            .into_iter()
             .filter(|&spare| spare >= least)
             .map(|spare| (cost(spare), spare))
             .min_by(|a, b| a.0.total_cmp(&b.0));

@@ -67,8 +67,8 @@ pub fn assess(
                     warnings,
                 };
                 let whole = solve(diagnosis, plan, false, key.purpose("system"), progress.part(count, parts))?.result;
-                let parts: Vec<Chance> = modes.iter().map(|mode| mode.result.chance).collect();
-                reconcile::with_modes(system.insert(whole).chance, model.system, &parts, warnings)
+                let chances: Vec<Chance> = modes.iter().map(|mode| mode.result.chance).collect();
+                reconcile::with_modes(system.insert(whole).chance, model.system, &chances, warnings)
             }
         },
     };
