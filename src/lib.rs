@@ -22,17 +22,14 @@
 mod assessment;
 mod cli;
 mod examples;
-mod geomechanics;
 mod http;
 mod input;
 mod jobs;
+mod models;
 mod numeric;
-mod pipeline;
-mod pooling;
 mod probability;
 mod reliability;
 mod report;
-mod seismic;
 #[cfg(test)]
 mod testing;
 

@@ -10,8 +10,8 @@ use super::study::{
     Analysis, Correlation, Mode, Model, NamedVariable, Output, Physics, ScenarioInput, Study, StudyInput,
 };
 use super::summary::SafetyZone;
-use crate::geomechanics::caprock;
 use crate::input::{Check, Measure, Pointer};
+use crate::models::geomechanics::caprock;
 use crate::numeric::{Expr, Graph};
 use crate::reliability::System;
 

@@ -1,7 +1,7 @@
 //! Units, and the factors that take them to the ones that results use.
 
 use super::unknown_name;
-use crate::geomechanics::stress::{GRAVITY, STANDARD_GRAVITY};
+use crate::models::geomechanics::stress::{GRAVITY, STANDARD_GRAVITY};
 
 const POUND: f64 = 0.453_592_37;
 const FOOT: f64 = 0.3048;

@@ -12,12 +12,12 @@ use super::source::Region;
 use crate::input::record::{Record, RecordSource};
 use crate::input::table::TableSource;
 use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity, Warning, significant};
+use crate::models::pipeline::newmark;
+use crate::models::pipeline::sliding::{FITTED_YIELDS, Regression};
+use crate::models::pipeline::slope::{CYCLIC_SHARE, Slope, Yield};
+use crate::models::seismic::geometry::Position;
 use crate::numeric::finite;
-use crate::pipeline::newmark;
-use crate::pipeline::sliding::{FITTED_YIELDS, Regression};
-use crate::pipeline::slope::{CYCLIC_SHARE, Slope, Yield};
 use crate::reliability::{Cancelled, Progress};
-use crate::seismic::geometry::Position;
 
 const PASSING_FACTOR: f64 = 1.3;
 const STRENGTH: Measure = Measure::of(Dimension::SoilStrength).from(0.0).usually(0.5, 1000.0);

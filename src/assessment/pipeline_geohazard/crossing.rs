@@ -9,11 +9,11 @@ use super::source::RecurrenceInput;
 use super::{KILOMETRES, Label, annual_probability};
 use crate::assessment::histogram::Histogram;
 use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity, Variable, Warning, significant};
-use crate::pipeline::crossing::{Crossing, MAGNITUDE_BIN};
+use crate::models::pipeline::crossing::{Crossing, MAGNITUDE_BIN};
+use crate::models::seismic::recurrence::Recurrence;
+use crate::models::seismic::scaling;
 use crate::probability::{Distribution, Key, interval};
 use crate::reliability::{Cancelled, Effort, Progress};
-use crate::seismic::recurrence::Recurrence;
-use crate::seismic::scaling;
 
 /// If fewer of its earthquakes than this fit on a fault, its length and its recurrence contradict each other.
 const FEWEST_FITTING: f64 = 1e-4;

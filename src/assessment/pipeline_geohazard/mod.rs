@@ -21,8 +21,8 @@ use super::kind::{Assess, Context, RunError};
 use super::sampling::SamplingOptions;
 use super::summary::{Basis, Chance, Summary, share};
 use crate::input::{Check, Dimension, Measure, Pointer, Quantity, Warning};
+use crate::models::pipeline::{baseline, crossing::Crossing};
 use crate::numeric::{finite, norm};
-use crate::pipeline::{baseline, crossing::Crossing};
 use crate::reliability::{Cancelled, Effort, Progress};
 
 const MOST_ITEMS: usize = 2000;

@@ -9,12 +9,12 @@ use super::source::{MAGNITUDE, Region};
 use super::{KILOMETRES, annual_probability};
 use crate::input::table::TableSource;
 use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity, Warning};
+use crate::models::pipeline::lateral_spread::{Deposit, FITTED_MAGNITUDES, Regression};
+use crate::models::pipeline::liquefaction::{self, Penetration};
+use crate::models::pipeline::slope::Slope;
+use crate::models::seismic::geometry::Position;
 use crate::numeric::finite;
-use crate::pipeline::lateral_spread::{Deposit, FITTED_MAGNITUDES, Regression};
-use crate::pipeline::liquefaction::{self, Penetration};
-use crate::pipeline::slope::Slope;
 use crate::reliability::{Cancelled, Progress};
-use crate::seismic::geometry::Position;
 
 /// For screening, give all of `slip_depth`, `bulk_density`, `friction_angle` and one penetration resistance.
 #[derive(Deserialize, ToSchema)]

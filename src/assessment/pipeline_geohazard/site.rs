@@ -3,14 +3,14 @@
 use super::result::{Hazard, HazardPoint, RETURN_PERIODS, ReturnLevel, SlopeResult, SlopeScreening};
 use super::source::{Coordinates, Region};
 use super::{Label, PGA, annual_probability};
-use crate::geomechanics::stress::SEAWATER_DENSITY;
 use crate::input::table::{Field, Layout, TableSource};
 use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity, Warning};
-use crate::pipeline::slope::Slope;
+use crate::models::geomechanics::stress::SEAWATER_DENSITY;
+use crate::models::pipeline::slope::Slope;
+use crate::models::seismic::geometry::Position;
+use crate::models::seismic::hazard::Earthquake;
+use crate::models::seismic::shaking::Shaking;
 use crate::reliability::{Cancelled, Progress};
-use crate::seismic::geometry::Position;
-use crate::seismic::hazard::Earthquake;
-use crate::seismic::shaking::Shaking;
 
 pub const SLOPE_ANGLE: Measure = Measure::of(Dimension::Angle).from(0.0).below(90.0).usually(0.0, 45.0);
 pub const MOVEMENT_LIMIT: Measure = Measure::of(Dimension::Metres).from(1e-6).usually(0.0, 50.0);

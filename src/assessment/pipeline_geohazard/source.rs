@@ -8,10 +8,10 @@ use utoipa::ToSchema;
 use super::result::SourceResult;
 use super::{KILOMETRES, Label};
 use crate::input::{Check, Code, Measure, Pointer, Quantity};
-use crate::seismic::geometry::{self, Position};
-use crate::seismic::ground_motion::GroundMotion;
-use crate::seismic::hazard::{Shape, Source};
-use crate::seismic::recurrence::Recurrence;
+use crate::models::seismic::geometry::{self, Position};
+use crate::models::seismic::ground_motion::GroundMotion;
+use crate::models::seismic::hazard::{Shape, Source};
+use crate::models::seismic::recurrence::Recurrence;
 
 const MOST_CORNERS: usize = 1000;
 pub const MAGNITUDE: Measure = Measure::RATIO.from(1.0).to(10.0);

@@ -11,8 +11,8 @@ use utoipa::{PartialSchema, ToSchema};
 use self::catalogue::Entry;
 pub use self::state::{State, Values};
 use super::study::NamedVariable;
-use crate::geomechanics::strength::ZERO_STRENGTH_POROSITY;
 use crate::input::{Check, Code, Entries, Measure, Pointer, Variable, unknown_name};
+use crate::models::geomechanics::strength::ZERO_STRENGTH_POROSITY;
 use crate::probability::Distribution;
 
 /// How cohesion follows from unconfined compressive strength.

@@ -3,9 +3,9 @@
 use super::{CohesionRule, Rock, StressPathRule};
 use crate::assessment::study::NamedVariable;
 use crate::assessment::study::result::{EffectiveStresses, StressState};
-use crate::geomechanics::fault::Plane;
-use crate::geomechanics::strength::{self, Friction};
-use crate::geomechanics::stress::{self, Loading, Stresses};
+use crate::models::geomechanics::fault::Plane;
+use crate::models::geomechanics::strength::{self, Friction};
+use crate::models::geomechanics::stress::{self, Loading, Stresses};
 use crate::numeric::Real;
 
 /// A value for each variable, looked up by name.

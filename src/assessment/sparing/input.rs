@@ -6,8 +6,8 @@ use utoipa::ToSchema;
 use super::{Costs, Sparing, profile};
 use crate::input::table::TableSource;
 use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity, Variable, all, by_shape};
-use crate::pipeline::bathymetry::Depths;
-use crate::pipeline::buckle::{self, Buckles};
+use crate::models::pipeline::bathymetry::Depths;
+use crate::models::pipeline::buckle::{self, Buckles};
 
 const MOST_SPACINGS: usize = 500;
 const MOST_PLANS: usize = 100;

@@ -15,10 +15,10 @@ use self::result::{Contributor, CostBreakdown, CostCurve, CostPoint, SparingPlan
 use super::kind::{Assess, Context, RunError};
 use super::summary::{Basis, Chance, Summary};
 use crate::input::{Check, Code, Pointer, Warning, significant};
+use crate::models::pipeline::bathymetry::Depths;
+use crate::models::pipeline::buckle::Buckles;
+use crate::models::pipeline::need::{Campaign, NOISE, Need};
 use crate::numeric::linspace;
-use crate::pipeline::bathymetry::Depths;
-use crate::pipeline::buckle::Buckles;
-use crate::pipeline::need::{Campaign, NOISE, Need};
 use crate::probability::Distribution;
 use crate::reliability::Cancelled;
 

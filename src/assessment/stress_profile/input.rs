@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use super::{Request, StressProfile};
 use crate::input::table::{Field, Layout, Table, TableSource};
 use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity};
-use crate::pooling::{Priors, Row};
+use crate::models::stress_regression::{Priors, Row};
 
 const MOST_ROWS: usize = 100_000;
 const MOST_SITES: usize = 2000;

@@ -12,11 +12,11 @@ use self::result::{
     Band, Comparison, Measurement, PooledModel, PooledModels, Pooling, Prediction, SiteTrend, StressResult, TotalStress,
 };
 use super::kind::{Assess, Context, RunError};
-use crate::geomechanics::stress::water_column;
 use crate::input::table::Table;
 use crate::input::{Check, Code, Pointer, Warning, significant};
+use crate::models::geomechanics::stress::water_column;
+use crate::models::stress_regression::{LeftOut, Marginal, Posterior, Priors, RESOLUTION, Row};
 use crate::numeric::{finite, linspace};
-use crate::pooling::{LeftOut, Marginal, Posterior, Priors, RESOLUTION, Row};
 use crate::probability::interval::Repeats;
 use crate::reliability::{Cancelled, Progress};
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::input::Warning;
-use crate::pooling::Marginal;
+use crate::models::stress_regression::Marginal;
 
 #[derive(Serialize, Deserialize, ToSchema)]
 pub struct StressResult {

@@ -1,7 +1,7 @@
 //! Newmark's rigid sliding block, integrated as USGS SLAMMER does it.
 
 use super::slope::Yield;
-use crate::geomechanics::stress::STANDARD_GRAVITY;
+use crate::models::geomechanics::stress::STANDARD_GRAVITY;
 
 /// The net displacement, in m, under `accelerations` times `scale`; a negative scale reverses the polarity.
 pub fn displacement(accelerations: &[f64], time_step: f64, scale: f64, limits: Yield) -> f64 {

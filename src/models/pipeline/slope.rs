@@ -1,6 +1,6 @@
 //! The submerged infinite slope. Gravity acts on the buoyant weight, but inertia on the total.
 
-use crate::geomechanics::stress::{GRAVITY, SEAWATER_DENSITY};
+use crate::models::geomechanics::stress::{GRAVITY, SEAWATER_DENSITY};
 
 /// Cyclic over static undrained strength.
 pub const CYCLIC_SHARE: f64 = 0.8;

@@ -8,13 +8,13 @@ use std::f64::consts::LN_10;
 
 use statrs::function::gamma::{digamma, ln_gamma};
 
+use crate::models::seismic::recurrence::Recurrence;
+use crate::models::seismic::scaling::Scaling;
 use crate::numeric::elementary::exp_saturating;
 use crate::numeric::{Column, LANES, linspace};
 use crate::probability::quadrature::gauss_legendre;
 use crate::probability::{Distribution, Key, normal};
 use crate::reliability::{Cancelled, Effort, Progress, blocks, sample_in_chunks};
-use crate::seismic::recurrence::Recurrence;
-use crate::seismic::scaling::Scaling;
 
 /// The chance that the local displacement passes the maximum one is uniform on this range.
 const PAST_MAXIMUM: [f64; 2] = [0.002, 0.02];
@@ -188,8 +188,8 @@ impl Crossing {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::models::seismic::scaling::ALL_TYPES;
     use crate::reliability::Control;
-    use crate::seismic::scaling::ALL_TYPES;
     use crate::testing::assert_close;
 
     /// The paper's procedure, step by step, on a fault so short that most draws are rejected.

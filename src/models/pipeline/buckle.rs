@@ -1,6 +1,6 @@
 //! Buckles while laying, and the pipe that each one scraps.
 
-use crate::geomechanics::stress::water_column;
+use crate::models::geomechanics::stress::water_column;
 use crate::probability::Distribution;
 
 /// The ratios of diameter to wall thickness for which the propagation formula holds.

@@ -1,8 +1,8 @@
 //! Lateral spread of a gently sloping, liquefied seabed.
 
+use crate::models::seismic::hazard::Earthquake;
 use crate::numeric::{Column, LANES};
 use crate::probability::normal;
-use crate::seismic::hazard::Earthquake;
 
 pub const FITTED_MAGNITUDES: [f64; 2] = [6.0, 8.0];
 /// km.

@@ -1,0 +1,6 @@
+//! The physics and the stress regression, as small pure functions that know nothing of JSON.
+
+pub mod geomechanics;
+pub mod pipeline;
+pub mod seismic;
+pub mod stress_regression;
