@@ -6,7 +6,6 @@ pub mod fault;
 pub mod histogram;
 mod kind;
 pub mod pipeline_geohazard;
-mod record;
 mod request;
 pub mod rock;
 pub mod sampling;
@@ -18,7 +17,6 @@ pub mod study;
 pub mod summary;
 
 pub use kind::RunError;
-pub use record::RegisterRecord;
 pub use request::{Assessment, Headline, Outcome, Refusal};
 
 kind::register! {

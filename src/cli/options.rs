@@ -8,8 +8,8 @@ use clap::{Args, ValueEnum, value_parser};
 use crate::http;
 use crate::input::Limits;
 use crate::jobs::Store;
+use crate::jobs::register::{Bands, Thresholds};
 use crate::jobs::webhooks::AllowedHost;
-use crate::report::register::{Bands, Thresholds};
 
 #[derive(Args)]
 pub struct DatabaseOptions {

@@ -35,8 +35,8 @@ pub use self::observe::install_metrics;
 use self::problem::Problem;
 use crate::input::Limits;
 use crate::jobs::Store;
+use crate::jobs::register::Bands;
 use crate::jobs::webhooks::AllowedHost;
-use crate::report::register::Bands;
 
 pub struct Options {
     pub limits: Limits,

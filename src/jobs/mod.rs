@@ -2,6 +2,7 @@
 
 mod compute_pool;
 mod job;
+pub mod register;
 mod signals;
 pub mod store;
 mod upkeep;

@@ -1,11 +1,10 @@
 //! A result as HTML, SVG, plain text or CSV. Users' text passes only through escaping templates.
 
-mod format;
+pub mod format;
 mod inputs;
 mod kinds;
 mod page;
 mod plot;
-pub mod register;
 mod terminal;
 
 use maud::Markup;

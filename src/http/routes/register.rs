@@ -14,9 +14,9 @@ use crate::assessment::summary::Basis;
 use crate::http::access::Caller;
 use crate::http::query::{DEFAULT_PAGE, LARGEST_PAGE, Query};
 use crate::http::{App, Problem, Shared};
+use crate::jobs::register::{self, RegisterRow};
 use crate::jobs::store::register::RegisterFilter;
 use crate::jobs::{StoreError, timestamp};
-use crate::report::register::{self, RegisterRow};
 
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]

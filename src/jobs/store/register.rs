@@ -4,7 +4,7 @@ use sqlx::FromRow;
 
 use super::session::{Conditions, Session, params};
 use super::{Store, StoreError};
-use crate::assessment::RegisterRecord;
+use crate::jobs::register::RegisterRecord;
 use crate::jobs::timestamp;
 
 #[derive(Clone, Default)]

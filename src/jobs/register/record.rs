@@ -1,7 +1,7 @@
 //! What a risk register keeps of an assessment.
 
-use super::settings::Settings;
-use super::summary::Summary;
+use crate::assessment::settings::Settings;
+use crate::assessment::summary::Summary;
 use crate::input::Warning;
 
 pub struct RegisterRecord {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::RegisterRow;
+use super::row::RegisterRow;
 use crate::assessment::settings::Target;
 use crate::report::format;
 

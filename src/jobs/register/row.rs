@@ -1,16 +1,13 @@
 //! A row of the risk register.
 
-mod bands;
-mod spreadsheet;
-
 use serde::Serialize;
 use utoipa::ToSchema;
 
-pub use self::bands::{Bands, Thresholds};
-pub use self::spreadsheet::csv;
+use super::bands::Bands;
+use super::record::RegisterRecord;
+use crate::assessment::Kind;
 use crate::assessment::settings::{Consequence, Target};
 use crate::assessment::summary::{Basis, Driver, Performance, Summary};
-use crate::assessment::{Kind, RegisterRecord};
 use crate::input::{Entries, Warning};
 use crate::numeric::finite;
 
@@ -19,49 +16,49 @@ const TOP_DRIVERS: usize = 3;
 /// The fields that come from a summary are null for a kind that has none.
 #[derive(Serialize, ToSchema)]
 pub struct RegisterRow {
-    reference: String,
-    name: Option<String>,
-    kind: Kind,
+    pub(super) reference: String,
+    pub(super) name: Option<String>,
+    pub(super) kind: Kind,
     #[schema(value_type = std::collections::HashMap<String, String>)]
-    labels: Entries<String>,
-    pf: Option<f64>,
+    pub(super) labels: Entries<String>,
+    pub(super) pf: Option<f64>,
     #[schema(value_type = Option<Vec<f64>>)]
-    interval: Option<[f64; 2]>,
-    basis: Option<Basis>,
-    beta: Option<f64>,
-    performance: Option<Performance>,
+    pub(super) interval: Option<[f64; 2]>,
+    pub(super) basis: Option<Basis>,
+    pub(super) beta: Option<f64>,
+    pub(super) performance: Option<Performance>,
     /// 1 (least likely) to 5, by the operator's thresholds for this basis.
-    likelihood_band: Option<u8>,
-    target: Option<Target>,
-    meets_target: Option<bool>,
-    consequence: Option<Consequence>,
-    expected_loss: Option<f64>,
+    pub(super) likelihood_band: Option<u8>,
+    pub(super) target: Option<Target>,
+    pub(super) meets_target: Option<bool>,
+    pub(super) consequence: Option<Consequence>,
+    pub(super) expected_loss: Option<f64>,
     /// The three largest.
-    drivers: Vec<Driver>,
+    pub(super) drivers: Vec<Driver>,
     /// The first of each code; the job has them all.
-    warnings: Vec<Warning>,
+    pub(super) warnings: Vec<Warning>,
     /// Null for a reference's first assessment.
-    change: Option<Change>,
+    pub(super) change: Option<Change>,
     #[schema(format = DateTime)]
-    assessed_at: String,
+    pub(super) assessed_at: String,
     /// When this row last changed. No two rows of a project share it.
     #[schema(format = DateTime)]
-    updated_at: String,
-    job_id: String,
-    engine_version: String,
+    pub(super) updated_at: String,
+    pub(super) job_id: String,
+    pub(super) engine_version: String,
     /// The path of the job's report.
-    report: String,
+    pub(super) report: String,
 }
 
 /// Since the assessment before. Its numbers are null if that one had another basis.
 #[derive(Serialize, ToSchema)]
-struct Change {
-    previous_job_id: String,
-    previous_pf: Option<f64>,
+pub(super) struct Change {
+    pub(super) previous_job_id: String,
+    pub(super) previous_pf: Option<f64>,
     /// The present pf over the previous one.
-    ratio: Option<f64>,
+    pub(super) ratio: Option<f64>,
     /// False where the two intervals overlap, so that the change may be sampling noise.
-    exceeds_noise: Option<bool>,
+    pub(super) exceeds_noise: Option<bool>,
 }
 
 impl Change {
