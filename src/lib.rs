@@ -30,6 +30,7 @@ mod numeric;
 mod probability;
 mod reliability;
 mod report;
+mod study;
 #[cfg(test)]
 mod testing;
 

@@ -3,17 +3,18 @@
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::kind::{Assess, Context, RunError};
-use super::rock::{CaprockVariables, CohesionRule, Rock, State, StressPathRule, Values, catalogue};
-use super::study::result::StudyResult;
-use super::study::{
-    Analysis, Correlation, Mode, Model, NamedVariable, Output, Physics, ScenarioInput, Study, StudyInput,
-};
+use super::kind::Assess;
 use super::summary::SafetyZone;
+use crate::assessment::{Context, RunError};
 use crate::input::{Check, Measure, Pointer};
 use crate::models::geomechanics::caprock;
 use crate::numeric::{Expr, Graph};
 use crate::reliability::System;
+use crate::study::result::StudyResult;
+use crate::study::rock::{CaprockVariables, CohesionRule, Rock, State, StressPathRule, Values, catalogue};
+use crate::study::{
+    Analysis, Correlation, Mode, Model, NamedVariable, Output, Physics, ScenarioInput, Study, StudyInput,
+};
 
 /// Failure of intact caprock. The modes `shear` and `tensile` are in series; the outputs are
 /// `factor_of_safety` (in shear) and `fracture_margin`.

@@ -5,11 +5,9 @@ use serde::de::DeserializeOwned;
 use utoipa::ToSchema;
 use utoipa::openapi::{RefOr, Schema};
 
-use super::settings::Goals;
+use crate::assessment::{Context, RunError};
 use crate::input::json::Json;
-use crate::input::{self, Check, Pointer, Warning};
-use crate::probability::Key;
-use crate::reliability::{Cancelled, Progress};
+use crate::input::{self, Check, Pointer};
 
 /// A checked, unit-free input that is ready to run.
 pub trait Assess: Sized + Send + Sync + 'static {
@@ -20,32 +18,6 @@ pub trait Assess: Sized + Send + Sync + 'static {
     /// The planned arithmetic, in simple operations, to an order of magnitude.
     fn work(&self) -> f64;
     fn run(&self, context: Context) -> Result<Self::Result, RunError>;
-}
-
-pub struct Context<'a> {
-    pub key: Key,
-    pub goals: Goals,
-    pub progress: Progress<'a>,
-    /// What checking the request found; the run adds its own.
-    pub warnings: Vec<Warning>,
-}
-
-/// Why a valid request gave no result.
-#[derive(Clone, Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum RunError {
-    /// [`Control::cancel`](crate::Control::cancel) was called.
-    #[error("the assessment was cancelled")]
-    Cancelled,
-    /// The computation has no answer for this input; the text says why.
-    #[error("{0}")]
-    Failed(String),
-}
-
-impl From<Cancelled> for RunError {
-    fn from(_: Cancelled) -> Self {
-        Self::Cancelled
-    }
 }
 
 /// Any kind's checked input.

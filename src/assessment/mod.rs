@@ -1,22 +1,21 @@
 //! One module for each kind of job: its input, its checks, its run and its result.
 
 pub mod caprock;
+mod context;
 pub mod custom;
 pub mod fault;
 pub mod histogram;
 mod kind;
 pub mod pipeline_geohazard;
 mod request;
-pub mod rock;
 pub mod sampling;
 pub mod screening;
 pub mod settings;
 pub mod sparing;
 pub mod stress_profile;
-pub mod study;
 pub mod summary;
 
-pub use kind::RunError;
+pub use context::{Context, Goals, RunError};
 pub use request::{Assessment, Headline, Outcome, Refusal};
 
 kind::register! {

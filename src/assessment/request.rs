@@ -4,9 +4,10 @@ use std::fmt;
 
 use serde::Deserialize;
 
-use super::kind::{Context, RunError, Runnable};
+use super::kind::Runnable;
 use super::settings::Settings;
 use super::summary::Summary;
+use crate::assessment::{Context, RunError};
 use crate::input::json::{self, Json};
 use crate::input::{self, Check, FieldError, Files, Limits, Pointer, Warning, text};
 use crate::probability::Key;

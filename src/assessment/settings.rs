@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Kind;
+use crate::assessment::Goals;
 use crate::input::{Check, Entries, Measure, Pointer};
 use crate::probability::normal;
 
@@ -62,13 +63,6 @@ pub struct Consequence {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(example = "EUR")]
     pub currency: Option<String>,
-}
-
-/// What a result is judged against.
-#[derive(Clone, Copy, Default)]
-pub struct Goals {
-    pub target_pf: Option<f64>,
-    pub cost: Option<f64>,
 }
 
 impl Target {

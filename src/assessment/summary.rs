@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::settings::Goals;
+use super::context::Goals;
 use crate::numeric::{finite, norm};
 use crate::probability::normal;
 

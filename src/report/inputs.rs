@@ -3,8 +3,8 @@
 use super::Table;
 use super::format::shortened;
 use crate::assessment::Kind;
-use crate::assessment::rock::catalogue;
 use crate::input::json::{self, Json};
+use crate::study::rock::catalogue;
 
 const MOST_ITEMS: usize = 30;
 

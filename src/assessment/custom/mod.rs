@@ -7,14 +7,15 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use self::surface::Runs;
-use super::kind::{Assess, Context, RunError};
-use super::study::result::StudyResult;
-use super::study::{
-    Analysis, Correlation, Mode, Model, NamedVariable, Output, Physics, ScenarioInput, Study, StudyInput,
-};
+use super::kind::Assess;
+use crate::assessment::{Context, RunError};
 use crate::input::{Check, Code, Dimension, Entries, Measure, Pointer, Variable, all, by_shape, formula};
 use crate::numeric::{Expr, Graph, Program};
 use crate::reliability::System;
+use crate::study::result::StudyResult;
+use crate::study::{
+    Analysis, Correlation, Mode, Model, NamedVariable, Output, Physics, ScenarioInput, Study, StudyInput,
+};
 
 const MOST_FORMULAS: usize = 32;
 /// Variables of the base and of all scenarios together.

@@ -3,12 +3,12 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::assessment::study::Mode;
-use crate::assessment::study::result::SurfaceFit;
 use crate::input::table::{Field, Layout, TableSource};
 use crate::input::{Check, Code, Dimension, Measure, Pointer, all, significant};
 use crate::numeric::{Expr, Graph};
 use crate::reliability::response_surface::Surface;
+use crate::study::Mode;
+use crate::study::result::SurfaceFit;
 
 const MOST_RUNS: usize = 5000;
 const MOST_FACTORS: usize = 20;

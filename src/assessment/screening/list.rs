@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 
 use super::ScreeningInput;
-use crate::assessment::fault::FaultPhysics;
-use crate::assessment::study::{Model, NamedVariable, Physics, correlation};
 use crate::input::table::{Field, Layout, Table};
 use crate::input::{Check, Dimension, Measure, Pointer, all};
 use crate::probability::{Distribution, Joint};
+use crate::study::rock::fault::FaultPhysics;
+use crate::study::{Model, NamedVariable, Physics, correlation};
 
 const MOST_FAULTS: usize = 100_000;
 const KILOMETRES: Measure = Measure::of(Dimension::Kilometres);

@@ -7,17 +7,19 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use self::list::FaultList;
-use super::fault::{FaultPhysics, cautions};
-use super::kind::{Assess, Context, RunError};
-use super::rock::{CohesionRule, FaultVariables, StressPathRule};
+use super::kind::Assess;
 use super::sampling::SamplingOptions;
-use super::study::{Correlation, Plan, modes};
 use super::summary::{Basis, Chance, Summary};
+use crate::assessment::{Context, RunError};
 use crate::input::table::TableSource;
 use crate::input::{Check, Code, Entries, Pointer, Quantity, Warning};
 use crate::numeric::finite;
 use crate::probability::Key;
 use crate::reliability::{Cancelled, LimitState, Progress, statistics};
+use crate::study::rock::fault::FaultPhysics;
+use crate::study::rock::fault_warnings;
+use crate::study::rock::{CohesionRule, FaultVariables, StressPathRule};
+use crate::study::{Correlation, Plan, modes};
 
 /// Slip of each fault in a list, under shared stresses.
 #[derive(Deserialize, ToSchema)]
@@ -106,9 +108,11 @@ impl Screening {
         warnings.retain(|warning| {
             !matches!(warning.code, Code::FormNotConverged | Code::FormInaccurate | Code::MultipleDesignPoints)
         });
-        warnings
-            .extend(cautions::opens_first(cautions::fracture_chance(&model, true, key, progress)?, assessed.chance.pf));
-        warnings.extend(cautions::slips_sooner(&model));
+        warnings.extend(fault_warnings::opens_first(
+            fault_warnings::fracture_chance(&model, true, key, progress)?,
+            assessed.chance.pf,
+        ));
+        warnings.extend(fault_warnings::slips_sooner(&model));
         let critical =
             LimitState::new(&model.output("critical_pressure").expect("every fault has it").program, &model.joint);
         let [p10, p50, p90] = statistics::describe(&critical, key, progress)?.percentiles.map(finite);

@@ -12,8 +12,9 @@ use utoipa::ToSchema;
 
 use self::input::SparingInput;
 use self::result::{Contributor, CostBreakdown, CostCurve, CostPoint, SparingPlan, SparingResult, SufficiencyPoint};
-use super::kind::{Assess, Context, RunError};
+use super::kind::Assess;
 use super::summary::{Basis, Chance, Summary};
+use crate::assessment::{Context, RunError};
 use crate::input::{Check, Code, Pointer, Warning, significant};
 use crate::models::pipeline::bathymetry::Depths;
 use crate::models::pipeline::buckle::Buckles;

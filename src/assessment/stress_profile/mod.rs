@@ -11,7 +11,8 @@ use self::input::StressInput;
 use self::result::{
     Band, Comparison, Measurement, PooledModel, PooledModels, Pooling, Prediction, SiteTrend, StressResult, TotalStress,
 };
-use super::kind::{Assess, Context, RunError};
+use super::kind::Assess;
+use crate::assessment::{Context, RunError};
 use crate::input::table::Table;
 use crate::input::{Check, Code, Pointer, Warning, significant};
 use crate::models::geomechanics::stress::water_column;

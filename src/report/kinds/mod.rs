@@ -20,7 +20,7 @@ pub fn read(subject: &Subject) -> serde_json::Result<(Headline, Box<dyn Account>
         Ok(Box::new(serde_json::from_str::<A>(result)?))
     }
     let parse = match subject.settings.kind {
-        Kind::Fault | Kind::Caprock | Kind::Custom => parse::<assessment::study::result::StudyResult>,
+        Kind::Fault | Kind::Caprock | Kind::Custom => parse::<crate::study::result::StudyResult>,
         Kind::FaultScreening => parse::<assessment::screening::ScreeningResult>,
         Kind::PipelineGeohazard => parse::<assessment::pipeline_geohazard::result::RouteResult>,
         Kind::LinepipeSparing => parse::<assessment::sparing::result::SparingResult>,

@@ -3,9 +3,9 @@
 use indexmap::IndexSet;
 
 use super::{drivers, study_figures};
-use crate::assessment::study::result::{Crossing, Method, ModeResult, SampledResult, Solution, StudyResult};
 use crate::report::format::{self, NONE, beta, interval, number, optional, percent, probability, with_unit};
 use crate::report::{Account, Figure, Table};
+use crate::study::result::{Crossing, Method, ModeResult, SampledResult, Solution, StudyResult};
 
 pub fn method_name(method: Option<Method>) -> &'static str {
     match method {

@@ -3,14 +3,14 @@
 use std::f64::consts::PI;
 
 use super::study::{deciding_sampler, method_name};
-use crate::assessment::study::result::{
-    EffectiveStresses, FormResult, OutputResult, SampledResult, ScenarioResult, SobolResult, StressState, StudyResult,
-};
 use crate::numeric::linspace;
 use crate::report::Figure;
 use crate::report::format::{shortened, with_unit};
 use crate::report::plot::bars::{self, Row};
 use crate::report::plot::{Axis, BLUE, Chart, DARK, GREY, Mark, RED, event_tree};
+use crate::study::result::{
+    EffectiveStresses, FormResult, OutputResult, SampledResult, ScenarioResult, SobolResult, StressState, StudyResult,
+};
 
 /// The scenarios with the largest shares are drawn; the first of them in full.
 const MOST_SCENARIOS: usize = 4;

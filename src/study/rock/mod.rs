@@ -1,6 +1,8 @@
 //! What faults and caprock share: their variables, and the stress state that those give.
 
 pub mod catalogue;
+pub mod fault;
+pub mod fault_warnings;
 mod state;
 
 use serde::Deserialize;
@@ -10,10 +12,10 @@ use utoipa::{PartialSchema, ToSchema};
 
 use self::catalogue::Entry;
 pub use self::state::{State, Values};
-use super::study::NamedVariable;
 use crate::input::{Check, Code, Entries, Measure, Pointer, Variable, unknown_name};
 use crate::models::geomechanics::strength::ZERO_STRENGTH_POROSITY;
 use crate::probability::Distribution;
+use crate::study::NamedVariable;
 
 /// How cohesion follows from unconfined compressive strength.
 #[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]

@@ -9,6 +9,7 @@ pub mod modes;
 mod outputs;
 mod reconcile;
 pub mod result;
+pub mod rock;
 mod scenarios;
 mod sweep;
 
@@ -18,8 +19,8 @@ pub use model::{Mode, Model, NamedVariable, Output};
 pub use scenarios::{Physics, ScenarioInput, StudyInput};
 
 use self::result::{ScenarioResult, StudyResult, VariableSummary};
-use super::kind::{Context, RunError};
-use super::summary::{Basis, Chance, Summary, share};
+use crate::assessment::summary::{Basis, Chance, Summary, share};
+use crate::assessment::{Context, RunError};
 use crate::input::{Check, Pointer};
 
 const LARGEST_RESULT: usize = 64 << 20;

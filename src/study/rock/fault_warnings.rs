@@ -1,12 +1,12 @@
 //! Ways in which a fault's slip probability can make a case look safer than it is.
 
-use crate::assessment::study::result::Solution;
-use crate::assessment::study::{Model, Study};
 use crate::input::{Code, Warning, significant};
 use crate::numeric::search::bisect;
 use crate::probability::Key;
 use crate::reliability::design_points::DesignPoints;
 use crate::reliability::{Cancelled, Effort, LimitState, Progress, monte_carlo};
+use crate::study::result::Solution;
+use crate::study::{Model, Study};
 
 const NOTABLE_FRACTURE_CHANCE: f64 = 1e-3;
 /// FORM would have to be wrong 30-fold for a margin this far off to be notable.
@@ -58,9 +58,7 @@ pub fn opens_before_solution(
         fracture += scenario.weight * fracture_chance(&model, true, key, progress)?;
         if solution.pf.is_none() {
             slip += scenario.weight
-                * crate::assessment::study::modes::assess(&model, &study.plan, key, progress, &mut Vec::new())?
-                    .chance
-                    .pf;
+                * crate::study::modes::assess(&model, &study.plan, key, progress, &mut Vec::new())?.chance.pf;
         }
     }
     let opening = format!("With {} at {}: ", solution.variable, significant(value, 4));

@@ -1,12 +1,12 @@
 //! From whichever variables were given to effective stresses and strength.
 
 use super::{CohesionRule, Rock, StressPathRule};
-use crate::assessment::study::NamedVariable;
-use crate::assessment::study::result::{EffectiveStresses, StressState};
 use crate::models::geomechanics::fault::Plane;
 use crate::models::geomechanics::strength::{self, Friction};
 use crate::models::geomechanics::stress::{self, Loading, Stresses};
 use crate::numeric::Real;
+use crate::study::NamedVariable;
+use crate::study::result::{EffectiveStresses, StressState};
 
 /// A value for each variable, looked up by name.
 #[derive(Clone, Copy)]

@@ -1,0 +1,74 @@
+//! Slip on one plane, as a model over the geomechanical variables.
+
+use super::{CohesionRule, Rock, StressPathRule, Values, catalogue};
+use crate::input::{Check, Measure, Pointer};
+use crate::numeric::{Expr, Graph};
+use crate::reliability::System;
+use crate::study::{Mode, Model, NamedVariable, Output, Physics};
+
+#[derive(Clone, Copy)]
+pub struct FaultPhysics(pub Rock);
+
+fn is_nil_anisotropy(variable: &NamedVariable) -> bool {
+    variable.name == "horizontal_anisotropy" && variable.distribution.fixed() == Some(0.0)
+}
+
+impl FaultPhysics {
+    pub fn new(cohesion_rule: CohesionRule, stress_path_rule: StressPathRule) -> Self {
+        Self(Rock { own: catalogue::FAULT, cohesion_rule, stress_path_rule })
+    }
+
+    /// Why these variables describe no fault.
+    pub fn objections(&self, variables: &[NamedVariable]) -> Vec<String> {
+        let mut objections = self.0.objections(variables);
+        objections.extend(self.0.lack(variables, "dip", ""));
+        if self.0.has(variables, "max_horizontal_stress") && !variables.iter().any(is_nil_anisotropy) {
+            let orientation = ["strike", "max_horizontal_azimuth"];
+            objections.extend(
+                orientation
+                    .iter()
+                    .filter_map(|quantity| self.0.lack(variables, quantity, ", since the horizontal stresses differ")),
+            );
+        }
+        objections
+    }
+
+    /// The variables must have raised no objection.
+    pub fn compile(&self, mut variables: Vec<NamedVariable>) -> Model {
+        // Without an orientation it must stay zero, so it is not left for a fragility curve to vary.
+        if !(self.0.has(&variables, "strike") && self.0.has(&variables, "max_horizontal_azimuth")) {
+            variables.retain(|variable| !is_nil_anisotropy(variable));
+        }
+        let variables = self.0.completed(variables);
+        let graph = Graph::default();
+        let inputs: Vec<Expr> = (0..variables.len()).map(|i| graph.input(i)).collect();
+        let values = Values { variables: &variables, values: &inputs };
+        let state = self.0.state(values);
+        let plane = state.plane(values);
+        let slip = Mode::new("slip", graph.compile(plane.margin()), Some(graph.compile(plane.factor_of_safety())));
+        let outputs = vec![
+            Output::new("factor_of_safety", "", graph.compile(plane.factor_of_safety())),
+            Output::new("critical_pressure", "MPa", graph.compile(plane.critical_pressure())),
+            Output::new("mobilized_strength", "", graph.compile(plane.mobilized_strength())),
+            Output::new("fracture_margin", "MPa", graph.compile(state.effective.least())),
+        ];
+        Model::new(variables, vec![slip], System::Series, outputs)
+    }
+}
+
+impl Physics for FaultPhysics {
+    fn measure(&self, name: &str) -> Result<(Measure, bool), String> {
+        self.0.measure(name)
+    }
+
+    fn are_alternatives(&self, a: &str, b: &str) -> bool {
+        self.0.are_alternatives(a, b)
+    }
+
+    fn model(&self, variables: Vec<NamedVariable>, at: &Pointer, check: &mut Check) -> Option<Model> {
+        check.object(self.objections(&variables), at)?;
+        let model = self.compile(variables);
+        self.0.doubt(&model.variables, at, check);
+        Some(model)
+    }
+}
