@@ -21,21 +21,23 @@
 
 mod assessment;
 mod cli;
-mod examples;
 mod http;
 mod input;
 mod jobs;
+mod kinds;
 mod models;
 mod numeric;
 mod probability;
 mod reliability;
 mod report;
+mod request;
 mod study;
 #[cfg(test)]
 mod testing;
 
-pub use assessment::{Assessment, Outcome, Refusal, RunError};
+pub use assessment::RunError;
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use input::{FieldError, Files};
 pub use reliability::Control;
+pub use request::{Assessment, Outcome, Refusal};

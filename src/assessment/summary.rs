@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::context::Goals;
+use crate::input::Warning;
 use crate::numeric::{finite, norm};
 use crate::probability::normal;
 
@@ -38,6 +39,13 @@ pub struct Summary {
     /// For caprock only.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub safety_zone: Option<SafetyZone>,
+}
+
+/// The parts of a result that every kind shares.
+#[derive(Clone, Debug, Deserialize)]
+pub struct Headline {
+    pub summary: Option<Summary>,
+    pub warnings: Vec<Warning>,
 }
 
 /// What the probability is of. Probabilities on different bases must not be added or ranked together.

@@ -13,7 +13,7 @@ use clap::{Parser, Subcommand};
 
 use self::options::{ServeOptions, WorkerProcessOptions};
 use crate::input::unknown_name;
-use crate::{examples, http, jobs, numeric};
+use crate::{http, jobs, kinds, numeric};
 
 /// Checked failure probabilities for CO2 storage and offshore pipelines.
 #[derive(Parser)]
@@ -77,13 +77,10 @@ fn print(text: &str) -> anyhow::Result<()> {
 
 fn example(name: Option<&str>) -> anyhow::Result<String> {
     let Some(name) = name else {
-        return Ok(examples::ALL.iter().map(|example| format!("{:<22}{}\n", example.name, example.about)).collect());
+        return Ok(kinds::examples().map(|example| format!("{:<22}{}\n", example.name, example.about)).collect());
     };
-    let found = examples::ALL.iter().find(|example| example.name == name.trim_end_matches(".json"));
-    Ok(found
-        .with_context(|| unknown_name("example", name, examples::ALL.iter().map(|example| example.name)))?
-        .json
-        .into())
+    let found = kinds::examples().find(|example| example.name == name.trim_end_matches(".json"));
+    Ok(found.with_context(|| unknown_name("example", name, kinds::examples().map(|example| example.name)))?.json.into())
 }
 
 fn engine() -> String {

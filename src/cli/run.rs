@@ -12,7 +12,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{fail, print};
 use crate::jobs::{ENGINE_VERSION, compute_pool};
-use crate::report::{self, Subject};
+use crate::request::Finished;
 use crate::{Assessment, Control, Files, Outcome};
 
 const FAILED: u8 = 1;
@@ -86,14 +86,14 @@ fn compute(assessment: &Assessment, threads: u16) -> anyhow::Result<Outcome> {
 }
 
 fn present(assessment: &Assessment, outcome: &Outcome, options: &RunOptions) -> anyhow::Result<()> {
-    let subject = Subject {
+    let finished = Finished {
         settings: &assessment.settings,
         request: &assessment.text,
         result: outcome.json(),
         engine_version: ENGINE_VERSION,
         stored: None,
     };
-    print(&if options.json { format!("{}\n", outcome.json()) } else { report::text(&subject)? })?;
+    print(&if options.json { format!("{}\n", outcome.json()) } else { finished.text()? })?;
     let Some(path) = &options.report else { return Ok(()) };
-    std::fs::write(path, report::html(&subject)?).with_context(|| format!("cannot write {}", path.display()))
+    std::fs::write(path, finished.html()?).with_context(|| format!("cannot write {}", path.display()))
 }

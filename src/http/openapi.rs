@@ -12,9 +12,9 @@ use utoipa::openapi::{
 use utoipa::{PartialSchema, ToSchema};
 
 use super::{Problem, problem, routes};
-use crate::assessment::Kind;
-use crate::assessment::settings::Settings;
 use crate::jobs::{ENGINE_VERSION, Job};
+use crate::kinds::Kind;
+use crate::request::settings::Settings;
 
 const DESCRIPTION: &str = "Failure probabilities for CO2 storage and offshore pipelines, by screening-level analytical models. \
     Submit a job, wait or poll, and read its result. Results are in MPa, m, km and degrees. Later versions may add fields to responses.";
@@ -108,7 +108,7 @@ fn build() -> OpenApi {
     Problem::schemas(&mut parts);
     components.schemas.extend(parts);
     for &kind in Kind::ALL {
-        let own = kind.schemas();
+        let own = (kind.definition().schemas)();
         components.schemas.extend(own.components);
         let [mut request, mut job] = [Settings::schema(), Job::schema()].map(|schema| flattened(&schema, components));
         for object in [&mut request, &mut job] {
@@ -120,9 +120,7 @@ fn build() -> OpenApi {
             object.required.push("input".into());
         }
         request.additional_properties = Some(Box::new(AdditionalProperties::FreeForm(false)));
-        let example = crate::examples::ALL
-            .iter()
-            .find(|example| example.json.contains(&format!("\"kind\": \"{}\"", kind.name())));
+        let example = kind.definition().examples.first();
         request.examples = example.iter().filter_map(|example| serde_json::from_str(example.json).ok()).collect();
         job.properties.insert(
             "files".into(),

@@ -8,9 +8,9 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::assessment::Refusal;
 use crate::input::FieldError;
 use crate::jobs::StoreError;
+use crate::request::Refusal;
 
 pub const MEDIA_TYPE: &str = "application/problem+json";
 

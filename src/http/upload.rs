@@ -8,10 +8,10 @@ use futures_util::StreamExt;
 use tokio::sync::OwnedSemaphorePermit;
 
 use super::{App, Problem};
-use crate::assessment::Assessment;
 use crate::input::Files;
 use crate::jobs::store::submission::Submission;
 use crate::jobs::webhooks;
+use crate::request::Assessment;
 
 pub const PATIENCE: Duration = Duration::from_secs(120);
 const LONGEST_SILENCE: Duration = Duration::from_secs(15);

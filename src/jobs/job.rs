@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
-use crate::assessment::settings::Settings;
 use crate::assessment::summary::Summary;
+use crate::request::settings::Settings;
 
 /// The request's fields, with the job's state.
 #[derive(Serialize, ToSchema)]

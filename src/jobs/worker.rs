@@ -12,9 +12,10 @@ use tokio_util::task::TaskTracker;
 
 use super::store::queue::{Claim, Ending, Lease};
 use super::{JobError, Store};
-use crate::assessment::{Assessment, RunError};
+use crate::assessment::RunError;
 use crate::input::Files;
 use crate::reliability::Control;
+use crate::request::Assessment;
 
 const HEARTBEAT: Duration = Duration::from_millis(250);
 /// How often an idle worker looks for a job that no signal announced.

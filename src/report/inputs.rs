@@ -2,7 +2,6 @@
 
 use super::Table;
 use super::format::shortened;
-use crate::assessment::Kind;
 use crate::input::json::{self, Json};
 use crate::study::rock::catalogue;
 
@@ -43,8 +42,8 @@ struct Lister {
     rows: Vec<[String; 2]>,
 }
 
-pub fn table(kind: Kind, request: &str) -> Table {
-    let mut lister = Lister { knows_units: kind != Kind::Custom, rows: Vec::new() };
+pub fn table(kind: &str, request: &str) -> Table {
+    let mut lister = Lister { knows_units: kind != "custom", rows: Vec::new() };
     json::parse(request).iter().filter_map(|request| request.get("input")).for_each(|input| lister.list("", "", input));
     Table::new("Inputs", ["Field", "Value"], lister.rows.into_iter())
 }

@@ -2,7 +2,8 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::{Subject, Table, format, inputs, kinds};
+use super::headline::judgement;
+use super::{Subject, Table, format, inputs};
 
 /// The file holds no script and loads nothing, and this makes a browser hold it to that.
 pub const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
@@ -10,10 +11,10 @@ const MOST_ROWS: usize = 500;
 const MOST_FIGURES: usize = 60;
 const LONGEST_REQUEST: usize = 500_000;
 
-pub fn html(subject: &Subject) -> serde_json::Result<String> {
-    let (Subject { settings, .. }, (headline, account)) = (subject, kinds::read(subject)?);
-    let title = settings.name.clone().unwrap_or_else(|| format!("Assessment of kind {}", settings.kind.name()));
-    let figures = account.figures();
+pub fn html(subject: &Subject) -> String {
+    let Subject { headline, report, .. } = subject;
+    let title = subject.name.map_or_else(|| format!("Assessment of kind {}", subject.kind), String::from);
+    let figures = report.figures();
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -28,8 +29,8 @@ pub fn html(subject: &Subject) -> serde_json::Result<String> {
             body {
                 h1 { (title) }
                 p.conclusion {
-                    (account.conclusion())
-                    @for sentence in kinds::judgement(settings, headline.summary.as_ref()) { " " (sentence) }
+                    (report.conclusion())
+                    @for sentence in judgement(subject) { " " (sentence) }
                 }
                 @if !headline.warnings.is_empty() {
                     ul.warnings aria-label="Warnings" {
@@ -38,18 +39,18 @@ pub fn html(subject: &Subject) -> serde_json::Result<String> {
                 }
                 h2 { "Method and inputs" }
                 p {
-                    (account.method()) " These are screening-level analytical models."
+                    (report.method()) " These are screening-level analytical models."
                     @if headline.summary.is_some() { " An interval covers numerical error, not doubt about the inputs or the model." }
                 }
                 p.provenance {
-                    "Kind " code { (settings.kind.name()) } ", seed " (settings.seed) ", georisk " (subject.engine_version)
-                    @if let Some(reference) = &settings.reference { ", reference " (reference) }
+                    "Kind " code { (subject.kind) } ", seed " (subject.seed) ", georisk " (subject.engine_version)
+                    @if let Some(reference) = &subject.reference { ", reference " (reference) }
                     @if let Some((id, finished)) = subject.stored { ", job " (id) ", finished " (finished) }
                     "."
                 }
-                (table(&inputs::table(settings.kind, subject.request)))
+                (table(&inputs::table(subject.kind, subject.request)))
                 h2 { "Results" }
-                @for found in account.tables().iter().filter(|found| !found.rows.is_empty()) { (table(found)) }
+                @for found in report.tables().iter().filter(|found| !found.rows.is_empty()) { (table(found)) }
                 div.figures {
                     @for figure in figures.iter().take(MOST_FIGURES) {
                         figure { figcaption { b { (figure.title) } " " (figure.note) } (figure.drawing) }
@@ -66,7 +67,7 @@ pub fn html(subject: &Subject) -> serde_json::Result<String> {
             }
         }
     };
-    Ok(page.into_string())
+    page.into_string()
 }
 
 fn table(table: &Table) -> Markup {

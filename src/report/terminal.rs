@@ -1,16 +1,17 @@
 //! The summary that `georisk run` prints.
 
-use super::{Subject, Table, kinds};
+use super::headline::judgement;
+use super::{Subject, Table};
 
 const MOST_TABLES: usize = 3;
 const MOST_ROWS: usize = 16;
 
-pub fn text(subject: &Subject) -> serde_json::Result<String> {
-    let (headline, account) = kinds::read(subject)?;
-    let mut lines: Vec<String> = subject.settings.name.iter().cloned().collect();
-    lines.push(account.conclusion());
-    lines.extend(kinds::judgement(subject.settings, headline.summary.as_ref()));
-    for table in account.tables().iter().filter(|table| !table.rows.is_empty()).take(MOST_TABLES) {
+pub fn text(subject: &Subject) -> String {
+    let Subject { headline, report, .. } = subject;
+    let mut lines: Vec<String> = subject.name.into_iter().map(String::from).collect();
+    lines.push(report.conclusion());
+    lines.extend(judgement(subject));
+    for table in report.tables().iter().filter(|table| !table.rows.is_empty()).take(MOST_TABLES) {
         lines.extend([String::new(), table.title.clone()]);
         lines.extend(aligned(table));
     }
@@ -22,7 +23,7 @@ pub fn text(subject: &Subject) -> serde_json::Result<String> {
             .map(|warning| format!("warning [{}]: {}", super::format::code(&warning.code), warning.message)),
     );
     // Users' text must not reach a terminal as escape sequences.
-    Ok(lines.iter().map(|line| line.replace(char::is_control, "\u{fffd}") + "\n").collect())
+    lines.iter().map(|line| line.replace(char::is_control, "\u{fffd}") + "\n").collect()
 }
 
 fn aligned(table: &Table) -> Vec<String> {

@@ -5,7 +5,7 @@ use axum::routing::{MethodRouter, get};
 use axum::{Json, Router};
 
 use super::openapi;
-use crate::examples;
+use crate::kinds;
 
 /// The report is shown in a frame, which inherits this policy and has inline styles of its own.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; connect-src 'self'; \
@@ -32,6 +32,6 @@ pub fn routes() -> Router {
         .route("/page/main.js", asset(SCRIPT, include_str!("main.js")))
         .route("/page/common.js", asset(SCRIPT, include_str!("common.js")))
         .route("/page/editor.js", asset(SCRIPT, include_str!("editor.js")))
-        .route("/page/examples.json", get(async || Json(examples::ALL)))
+        .route("/page/examples.json", get(async || Json(kinds::examples().collect::<Vec<_>>())))
         .route("/openapi.json", asset("application/json", &openapi::DOCUMENT))
 }

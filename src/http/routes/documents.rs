@@ -7,7 +7,8 @@ use axum::response::{Html, IntoResponse};
 use super::jobs::{find, job_id};
 use crate::http::access::Caller;
 use crate::http::{Problem, Shared};
-use crate::report::{self, Subject};
+use crate::report;
+use crate::request::Finished;
 
 /// Get a succeeded job's report: one self-contained, printable HTML file.
 ///
@@ -34,13 +35,14 @@ pub async fn get_report(
     let render = move || {
         let (job, _turn) = (&full.job, turn);
         let stored = job.finished_at.as_deref().map(|finished| (job.id.as_str(), finished));
-        report::html(&Subject {
+        Finished {
             settings: &job.settings,
             request: &full.request,
             result: &result,
             engine_version: &job.engine_version,
             stored,
-        })
+        }
+        .html()
     };
     let html = tokio::task::spawn_blocking(render).await.map_err(Problem::internal)?.map_err(Problem::internal)?;
     Ok(([(header::CONTENT_SECURITY_POLICY, report::CONTENT_SECURITY_POLICY)], Html(html)))

@@ -9,7 +9,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use utoipa::{IntoParams, ToSchema};
 
-use crate::assessment::Kind;
 use crate::http::access::Caller;
 use crate::http::openapi::{JobRequest, JobWithDocuments, Upload};
 use crate::http::query::{DEFAULT_PAGE, Query};
@@ -18,6 +17,7 @@ use crate::http::{App, Problem, Shared, upload};
 use crate::jobs::store::records::{FullJob, JobFilter};
 use crate::jobs::store::submission::Accepted;
 use crate::jobs::{Job, Status};
+use crate::kinds::Kind;
 
 const LONGEST_IDEMPOTENCY_KEY: usize = 255;
 

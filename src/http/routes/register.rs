@@ -9,7 +9,6 @@ use futures_util::{StreamExt, stream};
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
-use crate::assessment::Kind;
 use crate::assessment::summary::Basis;
 use crate::http::access::Caller;
 use crate::http::query::{DEFAULT_PAGE, LARGEST_PAGE, Query};
@@ -17,6 +16,7 @@ use crate::http::{App, Problem, Shared};
 use crate::jobs::register::{self, RegisterRow};
 use crate::jobs::store::register::RegisterFilter;
 use crate::jobs::{StoreError, timestamp};
+use crate::kinds::Kind;
 
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]

@@ -1,8 +1,8 @@
 //! What a risk register keeps of an assessment.
 
-use crate::assessment::settings::Settings;
 use crate::assessment::summary::Summary;
 use crate::input::Warning;
+use crate::request::settings::Settings;
 
 pub struct RegisterRecord {
     pub job_id: String,

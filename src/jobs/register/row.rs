@@ -5,11 +5,11 @@ use utoipa::ToSchema;
 
 use super::bands::Bands;
 use super::record::RegisterRecord;
-use crate::assessment::Kind;
-use crate::assessment::settings::{Consequence, Target};
 use crate::assessment::summary::{Basis, Driver, Performance, Summary};
 use crate::input::{Entries, Warning};
+use crate::kinds::Kind;
 use crate::numeric::finite;
+use crate::request::settings::{Consequence, Target};
 
 const TOP_DRIVERS: usize = 3;
 

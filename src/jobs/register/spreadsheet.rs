@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::row::RegisterRow;
-use crate::assessment::settings::Target;
 use crate::report::format;
+use crate::request::settings::Target;
 
 /// A leading apostrophe keeps a spreadsheet from running the text as a formula.
 fn inert(text: &str) -> String {

@@ -7,9 +7,9 @@ use indexmap::IndexMap;
 use super::records::JobRow;
 use super::session::{Conditions, params};
 use super::{Store, StoreError, deliveries, register};
-use crate::assessment::Outcome;
 use crate::input::Files;
 use crate::jobs::{ENGINE_VERSION, JobError, Status};
+use crate::request::Outcome;
 
 /// One lost worker is chance. From this many, a job is suspected of killing them.
 const SUSPECT_AFTER: i64 = 2;

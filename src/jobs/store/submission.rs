@@ -6,10 +6,10 @@ use sha2::{Digest, Sha256};
 use super::records::JobRow;
 use super::session::{Session, params};
 use super::{Store, StoreError};
-use crate::assessment::Assessment;
-use crate::assessment::settings::Settings;
 use crate::input::Files;
 use crate::jobs::{ENGINE_VERSION, Job};
+use crate::request::Assessment;
+use crate::request::settings::Settings;
 
 pub struct Submission {
     pub settings: Settings,

@@ -1,0 +1,110 @@
+//! The request of a `caprock` job, and its checks.
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::run::Caprock;
+use crate::input::{Check, Measure, Pointer};
+use crate::kinds::definition::Input;
+use crate::models::geomechanics::caprock;
+use crate::numeric::{Expr, Graph};
+use crate::reliability::System;
+use crate::study::rock::{CaprockVariables, CohesionRule, Rock, State, StressPathRule, Values, catalogue};
+use crate::study::{
+    Analysis, Correlation, Mode, Model, NamedVariable, Output, Physics, ScenarioInput, Study, StudyInput,
+};
+
+/// Failure of intact caprock. The modes `shear` and `tensile` are in series; the outputs are
+/// `factor_of_safety` (in shear) and `fracture_margin`.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct CaprockInput {
+    variables: CaprockVariables,
+    scenarios: Option<Vec<ScenarioInput>>,
+    #[serde(default)]
+    correlations: Vec<Correlation>,
+    #[serde(default)]
+    analysis: Analysis,
+    #[serde(default)]
+    cohesion_rule: CohesionRule,
+    #[serde(default)]
+    stress_path_rule: StressPathRule,
+    tensile_cutoff: Option<TensileCutoff>,
+}
+
+/// Takes the tensile strength from the cohesion, in place of the variable `tensile_strength`.
+#[derive(Clone, Copy, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum TensileCutoff {
+    HalfCohesion,
+}
+
+struct CaprockPhysics {
+    rock: Rock,
+    cutoff: Option<TensileCutoff>,
+}
+
+impl Physics for CaprockPhysics {
+    fn measure(&self, name: &str) -> Result<(Measure, bool), String> {
+        if self.cutoff.is_some() && name == "tensile_strength" {
+            return Err("cannot be given together with `tensile_cutoff`; keep one of them".into());
+        }
+        self.rock.measure(name)
+    }
+
+    fn are_alternatives(&self, a: &str, b: &str) -> bool {
+        self.rock.are_alternatives(a, b)
+    }
+
+    fn model(&self, variables: Vec<NamedVariable>, at: &Pointer, check: &mut Check) -> Option<Model> {
+        check.object(self.rock.objections(&variables), at)?;
+        let mut variables = self.rock.completed(variables);
+        variables.retain(|variable| self.measure(&variable.name).is_ok());
+        self.rock.doubt(&variables, at, check);
+
+        let graph = Graph::default();
+        let inputs: Vec<Expr> = (0..variables.len()).map(|i| graph.input(i)).collect();
+        let values = Values { variables: &variables, values: &inputs };
+        let State { effective, cohesion, friction } = self.rock.state(values);
+        let tensile_strength = values.get("tensile_strength").unwrap_or(cohesion * 0.5);
+        let factor_of_safety = graph.compile(caprock::shear_factor_of_safety(effective, cohesion, friction));
+        let modes = vec![
+            Mode::new(
+                "shear",
+                graph.compile(caprock::shear_margin(effective, cohesion, friction)),
+                Some(factor_of_safety.clone()),
+            ),
+            Mode::new("tensile", graph.compile(caprock::tensile_margin(effective, tensile_strength)), None),
+        ];
+        let outputs = vec![
+            Output::new("factor_of_safety", "", factor_of_safety),
+            Output::new("fracture_margin", "MPa", graph.compile(effective.least())),
+        ];
+        Some(Model::new(variables, modes, System::Series, outputs))
+    }
+}
+
+impl Input for CaprockInput {
+    type Checked = Caprock;
+
+    fn check(self, at: &Pointer, check: &mut Check) -> Option<Caprock> {
+        let CaprockInput {
+            variables,
+            scenarios,
+            correlations,
+            analysis,
+            cohesion_rule,
+            stress_path_rule,
+            tensile_cutoff,
+        } = self;
+        let rock = Rock { own: catalogue::CAPROCK, cohesion_rule, stress_path_rule };
+        let physics = CaprockPhysics { rock, cutoff: tensile_cutoff };
+        let study = Study::check(
+            StudyInput { variables: variables.0, scenarios, correlations, analysis },
+            &physics,
+            at,
+            check,
+        )?;
+        Some(Caprock { rock, study })
+    }
+}

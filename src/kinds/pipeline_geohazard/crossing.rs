@@ -1,0 +1,199 @@
+//! Where the route crosses an active fault.
+
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::hazard::{KILOMETRES, Label, annual_probability};
+use super::result::{CrossingResult, DisplacementExceedance, Hazard, Loading, StrikeDisplacement};
+use super::site::DISPLACEMENT_LEVELS;
+use super::source::RecurrenceInput;
+use crate::assessment::histogram::Histogram;
+use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity, Variable, Warning, significant};
+use crate::models::pipeline::crossing::{Crossing, MAGNITUDE_BIN};
+use crate::models::seismic::recurrence::Recurrence;
+use crate::models::seismic::scaling;
+use crate::probability::{Distribution, Key, interval};
+use crate::reliability::{Cancelled, Effort, Progress};
+
+/// If fewer of its earthquakes than this fit on a fault, its length and its recurrence contradict each other.
+const FEWEST_FITTING: f64 = 1e-4;
+const TOLERANCE: Measure = Measure::of(Dimension::Metres).from(0.0).usually(0.0, 50.0);
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct FaultCrossingInput {
+    name: String,
+    /// km along the route.
+    kp: Option<Quantity>,
+    /// km.
+    fault_length: Quantity,
+    recurrence: RecurrenceInput,
+    slip: Slip,
+    /// Degrees clockwise from the pipeline to the fault, 0 to 180. Lateral slip needs it.
+    crossing_angle: Option<Quantity>,
+    tolerance: Tolerance,
+    #[serde(default)]
+    scaling: ScalingChoice,
+}
+
+/// `oblique` takes the lower tolerance of each draw.
+#[derive(Clone, Copy, PartialEq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum Slip {
+    Normal,
+    Reverse,
+    LeftLateral,
+    RightLateral,
+    Oblique,
+}
+
+/// The fault displacement, in m, that the pipe survives. The one that the loading calls for is required.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Tolerance {
+    tension: Option<Variable>,
+    compression: Option<Variable>,
+}
+
+/// Which of Wells and Coppersmith's regressions to use.
+#[derive(Clone, Copy, Default, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum ScalingChoice {
+    #[default]
+    All,
+    BySlipType,
+}
+
+pub struct FaultCrossing {
+    label: Label,
+    recurrence: Recurrence,
+    crossing: Box<Crossing>,
+    loading: Loading,
+    /// The least of them holds.
+    tolerances: Vec<Distribution>,
+}
+
+impl FaultCrossingInput {
+    pub fn check(&self, route_length: Option<f64>, at: &Pointer, check: &mut Check) -> Option<FaultCrossing> {
+        let label = Label::check(&self.name, &self.kp, route_length, at, check);
+        let length =
+            self.fault_length.check(KILOMETRES.from(1e-3).usually(0.0, 2000.0), &at.join("fault_length"), check);
+        let recurrence = self.recurrence.check(&at.join("recurrence"), check);
+        let (loading, tolerances) = self.loading(at, check)?;
+        let scaling = match (self.scaling, self.slip) {
+            (ScalingChoice::All, _) | (_, Slip::Oblique) => scaling::ALL_TYPES,
+            (_, Slip::Normal) => scaling::NORMAL,
+            (_, Slip::Reverse) => scaling::REVERSE,
+            (_, Slip::LeftLateral | Slip::RightLateral) => scaling::STRIKE_SLIP,
+        };
+        let (label, length, recurrence) = (label?, length?, recurrence?);
+        let crossing = Box::new(Crossing::new(length, recurrence, scaling));
+        let (least, typical) =
+            (recurrence.min_magnitude, significant(10f64.powf(scaling.length.log_median(recurrence.min_magnitude)), 3));
+        let detail = format!(
+            "is too short for earthquakes of magnitude {least}, whose ruptures are about {typical} km long; lower `min_magnitude`"
+        );
+        check.require(crossing.fitting >= FEWEST_FITTING, &at.join("fault_length"), detail)?;
+        let outside: f64 =
+            crossing.magnitudes.iter().filter(|(m, ..)| !(5.2..=8.1).contains(m)).map(|(_, _, strikes)| strikes).sum();
+        if outside > 0.2 * crossing.strike_probability {
+            let message =
+                "Over a fifth of the strikes have magnitudes outside 5.2 to 8.1, where the scaling laws were fitted.";
+            check.warn(Code::OutsideValidityRange, format_args!("{}{message}", label.opening()));
+        }
+        Some(FaultCrossing { label, recurrence, crossing, loading, tolerances })
+    }
+
+    fn loading(&self, at: &Pointer, check: &mut Check) -> Option<(Loading, Vec<Distribution>)> {
+        let at_angle = at.join("crossing_angle");
+        let angle = Quantity::check_optional(
+            &self.crossing_angle,
+            Measure::of(Dimension::Angle).from(0.0).to(180.0).usually(3.2, 180.0),
+            &at_angle,
+            check,
+        );
+        let given = [("tension", &self.tolerance.tension), ("compression", &self.tolerance.compression)];
+        let [tension, compression] = given.map(|(name, given)| {
+            given
+                .as_ref()
+                .map_or(Some(None), |given| given.check(TOLERANCE, &at.join("tolerance").join(name), check).map(Some))
+        });
+        let (tension, compression) = (tension?, compression?);
+        let is_tension = match (self.slip, angle?) {
+            _ if check.is_unreadable(&at.join("slip")) => return None,
+            (Slip::Normal, _) => true,
+            (Slip::Reverse, _) => false,
+            (Slip::LeftLateral, Some(angle)) => angle > 90.0,
+            (Slip::RightLateral, Some(angle)) => angle < 90.0,
+            (Slip::Oblique, _) => tension
+                .as_ref()
+                .is_none_or(|tension| compression.as_ref().is_some_and(|other| tension.mean() < other.mean())),
+            (_, None) => {
+                return check.refuse(
+                    &at_angle,
+                    "is required for lateral slip, where it decides between tension and compression",
+                );
+            }
+        };
+        let (loading, name, own, other) = if is_tension {
+            (Loading::Tension, "tension", tension, compression)
+        } else {
+            (Loading::Compression, "compression", compression, tension)
+        };
+        let own = own.or_else(|| {
+            check.refuse(&at.join("tolerance").join(name), "is required for this slip and crossing angle")
+        })?;
+        Some((loading, [own].into_iter().chain(other.filter(|_| self.slip == Slip::Oblique)).collect()))
+    }
+}
+
+impl FaultCrossing {
+    pub fn run(
+        &self,
+        effort: Effort,
+        key: Key,
+        progress: Progress,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<CrossingResult, Cancelled> {
+        let (crossing, rate) = (&self.crossing, self.recurrence.rate);
+        let (failure_per_event, cov, samples) = crossing.failure_per_event(&self.tolerances, effort, key, progress)?;
+        if effort.is_missed_by(Some(cov)) {
+            let message = format!("After {samples} draws the coefficient of variation is {}.", significant(cov, 2));
+            warnings.push(Code::TargetCovNotReached.saying(message).opened_by(&self.label.opening()));
+        }
+        let displacement = |(displacement, given_strike): (f64, f64)| {
+            let annual_probability = annual_probability(rate * crossing.strike_probability * given_strike);
+            StrikeDisplacement { exceedance: DisplacementExceedance { displacement, annual_probability }, given_strike }
+        };
+        Ok(CrossingResult {
+            hazard: Hazard::new(&self.label, annual_probability(rate * failure_per_event)),
+            interval: interval::relative(failure_per_event, cov).map(|chance| annual_probability(rate * chance)),
+            loading: self.loading,
+            events_per_year: rate,
+            strike_probability: crossing.strike_probability,
+            failure_per_event,
+            cov,
+            samples,
+            magnitude_distribution: self.magnitudes(|fits, _| fits),
+            striking_magnitude_distribution: self.magnitudes(|_, strikes| strikes / crossing.strike_probability),
+            displacement_distribution: DISPLACEMENT_LEVELS
+                .into_iter()
+                .zip(crossing.exceedance(&DISPLACEMENT_LEVELS))
+                .map(displacement)
+                .collect(),
+        })
+    }
+
+    fn magnitudes(&self, probability: impl Fn(f64, f64) -> f64) -> Histogram {
+        let (nodes, least) = (&self.crossing.magnitudes, self.recurrence.min_magnitude);
+        let largest = nodes.iter().rfind(|(_, fits, _)| *fits > 1e-7).map_or(least, |(magnitude, ..)| *magnitude);
+        let bins = ((largest - least) / MAGNITUDE_BIN) as usize + 1;
+        let range = [least, least + bins as f64 * MAGNITUDE_BIN];
+        let shares = crate::probability::summary::histogram(
+            nodes.iter().map(|&(m, fits, strikes)| (m, probability(fits, strikes))),
+            range,
+            bins,
+        );
+        Histogram::new(range, &shares).expect("magnitudes are finite")
+    }
+}

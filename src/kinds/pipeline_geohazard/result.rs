@@ -1,0 +1,220 @@
+//! The result of a `pipeline_geohazard` job. Its lists mirror the request's.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::hazard::Label;
+use crate::assessment::histogram::Histogram;
+use crate::assessment::summary::Summary;
+use crate::input::Warning;
+use crate::numeric::finite;
+
+/// The years for which each slope's shaking is given. The first is that of screening.
+pub const RETURN_PERIODS: [f64; 3] = [100.0, 500.0, 1000.0];
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct RouteResult {
+    /// For a year, the baseline included. Its interval is the fault crossings' sampling error.
+    pub summary: Summary,
+    pub warnings: Vec<Warning>,
+    /// km.
+    pub length: Option<f64>,
+    /// Years.
+    pub design_life: f64,
+    /// For a year, without the baseline.
+    pub geohazard_pf: f64,
+    /// Over the design life, the baseline included.
+    pub lifetime_pf: f64,
+    /// `geohazard_pf` over the baseline's pf.
+    pub ratio_to_baseline: Option<f64>,
+    pub baseline: Option<BaselineResult>,
+    pub fault_crossings: Vec<CrossingResult>,
+    pub sources: Vec<SourceResult>,
+    pub clay_slopes: Vec<ClayResult>,
+    pub sand_slopes: Vec<SandResult>,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct Hazard {
+    pub name: String,
+    /// km along the route.
+    pub kp: Option<f64>,
+    /// For a year.
+    pub pf: f64,
+    /// Of the sum of all hazards' pf.
+    pub share: f64,
+    /// 1/pf, in years.
+    pub return_period: Option<f64>,
+}
+
+impl Hazard {
+    pub(super) fn new(label: &Label, pf: f64) -> Self {
+        Self { name: label.name.clone(), kp: label.kp, pf, share: 0.0, return_period: finite(1.0 / pf) }
+    }
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct BaselineResult {
+    #[serde(flatten)]
+    pub hazard: Hazard,
+    /// Failures per km·year.
+    pub rate: f64,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct SourceResult {
+    pub name: String,
+    pub events_per_year: f64,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct CrossingResult {
+    #[serde(flatten)]
+    pub hazard: Hazard,
+    /// The 95% interval of the sampling error in pf.
+    #[schema(value_type = Vec<f64>)]
+    pub interval: [f64; 2],
+    pub loading: Loading,
+    /// Earthquakes at or above the minimum magnitude.
+    pub events_per_year: f64,
+    /// The chance that an earthquake's rupture reaches the pipeline.
+    pub strike_probability: f64,
+    pub failure_per_event: f64,
+    pub cov: f64,
+    pub samples: u64,
+    /// Of all earthquakes that fit on the fault.
+    pub magnitude_distribution: Histogram,
+    /// Of those that strike the pipeline.
+    pub striking_magnitude_distribution: Histogram,
+    pub displacement_distribution: Vec<StrikeDisplacement>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Loading {
+    Tension,
+    Compression,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct StrikeDisplacement {
+    #[serde(flatten)]
+    pub exceedance: DisplacementExceedance,
+    /// The chance that one strike passes this displacement.
+    pub given_strike: f64,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct DisplacementExceedance {
+    /// m.
+    pub displacement: f64,
+    /// Of passing it.
+    pub annual_probability: f64,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct SlopeResult {
+    #[serde(flatten)]
+    pub hazard: Hazard,
+    /// Whether the slope fails with no earthquake. Its movement is then certain.
+    pub static_failure: bool,
+    /// Null without soil data or a 100-year PGA.
+    pub screening: Option<SlopeScreening>,
+    /// The yearly probability of moving more than the limit.
+    pub annual_exceedance: f64,
+    /// Those of the 100, 500 and 1,000-year accelerations that the curve or table reaches.
+    pub shaking: Vec<ReturnLevel>,
+    /// From the sources where the slope has a position, else from its table.
+    pub hazard_curve: Vec<HazardPoint>,
+}
+
+/// The pseudo-static check at the 100-year shaking.
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct SlopeScreening {
+    /// Null where nothing drives the slope.
+    pub factor_of_safety: Option<f64>,
+    /// Whether it reaches 1.3 for clay, or 1.0 for sand.
+    pub passes: bool,
+    /// g.
+    pub pga: f64,
+    /// Against liquefaction; null for clay, and for sand too dense to liquefy.
+    pub liquefaction_factor_of_safety: Option<f64>,
+    /// The excess pore pressure over the effective stress; null for clay.
+    pub pore_pressure_ratio: Option<f64>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize, ToSchema)]
+pub struct ReturnLevel {
+    /// Years.
+    pub return_period: f64,
+    /// g.
+    pub pga: f64,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct HazardPoint {
+    /// g.
+    pub pga: f64,
+    /// Of passing it.
+    pub annual_probability: f64,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct ClayResult {
+    #[serde(flatten)]
+    pub slope: SlopeResult,
+    /// Downslope, in g.
+    pub yield_acceleration: f64,
+    pub record: Option<RecordSummary>,
+    /// At each row of the `shaking` table, or else at 100, 500 and 1,000 years. Empty after static failure.
+    pub displacements: Vec<Sliding>,
+}
+
+/// The record as read, before scaling.
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct RecordSummary {
+    /// g.
+    pub pga: f64,
+    /// s.
+    pub time_step: f64,
+    pub points: usize,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct Sliding {
+    #[serde(flatten)]
+    pub level: ReturnLevel,
+    /// m: the chosen regression's median, or the record's larger polarity.
+    pub displacement: f64,
+    /// For the record as given and negated; null without one.
+    #[schema(value_type = Option<Vec<f64>>)]
+    pub by_polarity: Option<[f64; 2]>,
+    pub by_model: SlidingByModel,
+    pub stability: Stability,
+}
+
+/// Every regression's median, in m. They differ up to fivefold.
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct SlidingByModel {
+    pub jibson_2007: f64,
+    pub ambraseys_menu_1988: f64,
+    pub saygili_rathje_2008: f64,
+}
+
+/// `stable` below 0.1 m, and `unstable` above 1 m.
+#[derive(Clone, Copy, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Stability {
+    Stable,
+    Uncertain,
+    Unstable,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct SandResult {
+    #[serde(flatten)]
+    pub slope: SlopeResult,
+    /// The median spread, in m, in the `scenario_earthquake`.
+    pub scenario_displacement: Option<f64>,
+    pub displacement_curve: Vec<DisplacementExceedance>,
+}

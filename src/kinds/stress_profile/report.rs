@@ -1,0 +1,127 @@
+//! The report of a stress profile.
+
+use super::result::{Credible, PooledModel, Pooling, SiteTrend, StressResult};
+use crate::report::format::{NONE, number, optional, whole, words};
+use crate::report::plot::{Axis, BLUE, Chart, DARK, GREEN, Mark, RED};
+use crate::report::{Figure, Report, Table};
+
+fn credible(Credible { mean, interval: [low, high], .. }: &Credible, scale: f64) -> String {
+    let [mean, low, high] = [mean, low, high].map(|value| number(value * scale));
+    format!("{mean} ({low} to {high})")
+}
+
+impl StressResult {
+    fn named_models(&self) -> [(&'static str, &PooledModel); 2] {
+        [("complete pooling", &self.models.complete_pooling), ("partial pooling", &self.models.partial_pooling)]
+    }
+
+    fn profile(&self, sites: [&SiteTrend; 2]) -> Figure {
+        let mut chart =
+            Chart::new(Axis::linear("Stress less the water column (MPa)"), Axis::linear("Depth below the seabed (m)"))
+                .pointing_down();
+        for ((name, _), (site, colour)) in self.named_models().into_iter().zip(sites.into_iter().zip([GREEN, BLUE])) {
+            chart.add_band(
+                "",
+                colour,
+                site.profile.iter().map(|band| [band.p05, band.p95].map(|stress| [stress, band.depth_below_seabed])),
+            );
+            chart.add(name, colour, Mark::Line, site.profile.iter().map(|band| [band.mean, band.depth_below_seabed]));
+        }
+        for (name, colour, surprising) in [("measured", DARK, false), ("surprising", RED, true)] {
+            let own = self
+                .measurements
+                .iter()
+                .filter(|row| row.site.as_ref() == Some(&sites[0].site) && row.surprising == surprising);
+            chart.add(name, colour, Mark::Points, own.map(|row| [row.stress, row.depth_below_seabed]));
+        }
+        let note = if sites[0].measurements == 0 {
+            "It has no measurements. Shading holds 90% of new ones."
+        } else {
+            "Shading holds 90% of new measurements."
+        };
+        Figure::new(&sites[0].site, note, chart.draw())
+    }
+}
+
+pub fn read(result: &str) -> serde_json::Result<Box<dyn Report>> {
+    Ok(Box::new(serde_json::from_str::<StressResult>(result)?))
+}
+
+impl Report for StressResult {
+    fn conclusion(&self) -> String {
+        let (comparison, count) = (&self.comparison, self.measurements.len());
+        let is_clear = comparison.se.is_some_and(|se| comparison.elpd_difference > 2.0 * se);
+        format!(
+            "Of the two models, {} predicts the {count} measurements {} (by {} in log density, standard error {}); plain leak-off tests overestimate the least horizontal stress, and so will these predictions.",
+            words(&comparison.preferred),
+            if is_clear { "clearly better" } else { "better, though not clearly" },
+            number(comparison.elpd_difference),
+            optional(comparison.se),
+        )
+    }
+
+    fn method(&self) -> String {
+        "A Bayesian linear trend with depth, with one line for all sites or a related line for each. It is integrated without sampling, and judged by exact leave-one-out prediction.".into()
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        let mut by_preference = self.named_models();
+        by_preference.rotate_left(usize::from(self.comparison.preferred == Pooling::PartialPooling));
+        let predictions = by_preference.into_iter().flat_map(|(name, model)| {
+            model.predictions.iter().map(move |prediction| {
+                let (band, total) = (
+                    &prediction.band,
+                    prediction.variable.as_ref().map(|total| format!("{} ± {}", number(total.mean), number(total.std))),
+                );
+                let range = format!("{} to {}", number(band.p05), number(band.p95));
+                [
+                    name.into(),
+                    prediction.site.clone(),
+                    whole(band.depth_below_seabed),
+                    number(band.mean),
+                    range,
+                    total.unwrap_or(NONE.into()),
+                ]
+            })
+        });
+        let models = by_preference.into_iter().map(|(name, model)| {
+            let gamma = model.overpressure.as_ref().map_or(NONE.into(), |gamma| credible(gamma, 1.0));
+            [name.into(), credible(&model.residual_std, 1.0), gamma, format!("{:.1}", model.elpd_loo)]
+        });
+        let pooled = self
+            .models
+            .complete_pooling
+            .sites
+            .iter()
+            .take(1)
+            .map(|site| ("all, pooled completely", self.measurements.len(), site));
+        let sites = pooled
+            .chain(self.models.partial_pooling.sites.iter().map(|site| (site.site.as_str(), site.measurements, site)));
+        let trends = sites.map(|(name, count, site)| {
+            [name.into(), count.to_string(), credible(&site.intercept, 1.0), credible(&site.slope, 1e3)]
+        });
+        vec![
+            Table::new(
+                "Predictions",
+                ["Model", "Site", "Depth (m)", "Stress (MPa)", "90% band", "With the water column, ± std"],
+                predictions,
+            ),
+            Table::new(
+                "Models, with 95% intervals",
+                ["Model", "Scatter (MPa)", "Overpressure coefficient", "Leave-one-out log density"],
+                models,
+            ),
+            Table::new("Trends, with 95% intervals", ["Site", "Tests", "Intercept (MPa)", "Slope (kPa/m)"], trends),
+        ]
+    }
+
+    fn figures(&self) -> Vec<Figure> {
+        let mut pairs: Vec<[&SiteTrend; 2]> =
+            self.models.complete_pooling.sites.iter().zip(&self.models.partial_pooling.sites).map(Into::into).collect();
+        // Where there are too many to draw, the sites that were asked about come first.
+        pairs.sort_by_key(|[site, _]| {
+            self.models.partial_pooling.predictions.iter().all(|prediction| prediction.site != site.site)
+        });
+        pairs.into_iter().map(|pair| self.profile(pair)).collect()
+    }
+}

@@ -1,0 +1,60 @@
+//! The parts that a report is made of.
+
+use maud::Markup;
+
+use crate::assessment::summary::Headline;
+
+/// What a report is of.
+pub struct Subject<'a> {
+    pub kind: &'static str,
+    pub name: Option<&'a str>,
+    pub reference: Option<&'a str>,
+    pub seed: u64,
+    pub target_pf: Option<f64>,
+    pub currency: Option<&'a str>,
+    /// As JSON.
+    pub request: &'a str,
+    pub engine_version: &'a str,
+    /// The job's id and when it ended, if the service ran it.
+    pub stored: Option<(&'a str, &'a str)>,
+    pub headline: Headline,
+    pub report: Box<dyn Report>,
+}
+
+/// What a kind has to say about its result.
+pub trait Report {
+    /// One sentence.
+    fn conclusion(&self) -> String;
+    fn method(&self) -> String;
+    /// The first few are also shown in a terminal.
+    fn tables(&self) -> Vec<Table>;
+    fn figures(&self) -> Vec<Figure>;
+}
+
+pub struct Table {
+    pub title: String,
+    pub header: Vec<&'static str>,
+    pub rows: Vec<Vec<String>>,
+}
+
+pub struct Figure {
+    pub title: String,
+    pub note: &'static str,
+    pub drawing: Markup,
+}
+
+impl Table {
+    pub fn new<const N: usize>(
+        title: impl Into<String>,
+        header: [&'static str; N],
+        rows: impl Iterator<Item = [String; N]>,
+    ) -> Self {
+        Self { title: title.into(), header: header.into(), rows: rows.map(Vec::from).collect() }
+    }
+}
+
+impl Figure {
+    pub fn new(title: impl Into<String>, note: &'static str, drawing: Markup) -> Self {
+        Self { title: title.into(), note, drawing }
+    }
+}

@@ -1,0 +1,120 @@
+//! The words and tables of a fault, caprock or custom report.
+
+mod figures;
+mod lookup;
+
+use indexmap::IndexSet;
+
+use self::lookup::method_name;
+use crate::report::format::{self, NONE, beta, interval, number, optional, percent, probability, with_unit};
+use crate::report::{Figure, Report, Table, drivers};
+use crate::study::result::{Crossing, Solution, StudyResult};
+
+/// The report of any kind that is a study.
+pub struct StudyReport {
+    pub result: StudyResult,
+    /// Ends the words "The probability", as "that the fault slips" does.
+    pub event: &'static str,
+}
+
+fn solved(Solution { variable, outcome, value, pf, .. }: &Solution, unit: &str) -> String {
+    let place = format!("{} at a {variable} of {} {unit}", optional(*pf), optional(*value));
+    match outcome {
+        Crossing::RisesToTarget => format!(", and it rises to {}", place.trim_end()),
+        Crossing::FallsToTarget => format!(", and it falls to {}", place.trim_end()),
+        Crossing::AlwaysBelow => format!(", and it stays below the figure sought over the whole range of {variable}"),
+        Crossing::AlwaysAbove => format!(", and it stays above the figure sought over the whole range of {variable}"),
+    }
+}
+
+impl Report for StudyReport {
+    fn conclusion(&self) -> String {
+        let event = self.event;
+        let solution =
+            self.result.solution.as_ref().map(|solution| solved(solution, self.result.unit_of(&solution.variable)));
+        format!(
+            "The probability {event} is {}{}.",
+            format::chance(self.result.summary.chance),
+            solution.unwrap_or_default()
+        )
+    }
+
+    fn method(&self) -> String {
+        let modes = self.result.scenarios.iter().flat_map(|scenario| scenario.modes.values().chain(&scenario.system));
+        let names: Vec<&str> =
+            modes.map(|mode| method_name(mode.method)).collect::<IndexSet<_>>().into_iter().collect();
+        format!(
+            "Probabilities come from {}. Scenarios combine by weight, and drivers are FORM's α² wherever it converged.",
+            names.join(" and ")
+        )
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        let modes = self.result.scenarios.iter().flat_map(|scenario| {
+            let whole = scenario.system.iter().map(|system| ("all modes", system, scenario.chance));
+            scenario.modes.iter().map(|(name, mode)| (name.as_str(), mode, mode.chance)).chain(whole).map(
+                move |(name, mode, chance)| {
+                    let [pf, ends, index] = [probability(chance.pf), interval(chance.interval), beta(chance.beta)];
+                    let form = mode.form.as_ref().map_or(NONE.into(), |form| probability(form.pf));
+                    [
+                        scenario.name.clone(),
+                        name.into(),
+                        pf,
+                        ends,
+                        index,
+                        form,
+                        optional(mode.factor_of_safety),
+                        method_name(mode.method).into(),
+                    ]
+                },
+            )
+        });
+        let outputs = self.result.scenarios.iter().flat_map(|scenario| {
+            scenario.outputs.iter().map(|(name, output)| {
+                let [at_mean, p10, p50, p90] = [output.at_mean, output.p10, output.p50, output.p90].map(optional);
+                let [mean, std] = [output.mean, output.std]
+                    .map(|moment| if output.variance_settles { optional(moment) } else { "unsettled".into() });
+                [scenario.name.clone(), with_unit(name, &output.unit), at_mean, p10, p50, p90, mean, std]
+            })
+        });
+        let fragility = self.result.fragility.iter().flatten().map(|point| {
+            let value = format!("{} {}", number(point.value), self.result.unit_of(&point.variable));
+            [
+                point.variable.clone(),
+                value,
+                probability(point.chance.pf),
+                interval(point.chance.interval),
+                beta(point.chance.beta),
+            ]
+        });
+        let shares = self.result.scenarios.iter().filter(|_| self.result.scenarios.len() > 1).map(|scenario| {
+            [scenario.name.clone(), number(scenario.weight), probability(scenario.chance.pf), percent(scenario.share)]
+        });
+        let surfaces =
+            self.result.scenarios.iter().take(1).flat_map(|scenario| &scenario.modes).filter_map(|(name, mode)| {
+                let fit = mode.response_surface.as_ref()?;
+                Some([
+                    name.clone(),
+                    fit.runs.to_string(),
+                    format!("{:.4}", fit.r_squared),
+                    optional(fit.leave_one_out_error),
+                ])
+            });
+        vec![
+            Table::new(
+                "Failure modes",
+                ["Scenario", "Mode", "Pf", "95% interval", "β", "FORM Pf", "Safety factor", "Method"],
+                modes,
+            ),
+            drivers("Drivers", &self.result.summary),
+            Table::new("Fragility", ["Variable", "Value", "Pf", "95% interval", "β"], fragility),
+            Table::new("Outputs", ["Scenario", "Output", "At the means", "P10", "P50", "P90", "Mean", "Std"], outputs),
+            Table::new("Scenarios", ["Scenario", "Weight", "Pf", "Share of the total"], shares),
+            Table::new("Response surfaces", ["Limit state", "Runs", "R²", "Leave-one-out error"], surfaces),
+        ]
+    }
+
+    fn figures(&self) -> Vec<Figure> {
+        figures::draw(&self.result)
+    }
+}

@@ -1,0 +1,42 @@
+//! Joins a request and its result into a report.
+
+use super::settings::Settings;
+use crate::report::{self, Subject};
+
+/// A request with its result.
+pub struct Finished<'a> {
+    pub settings: &'a Settings,
+    /// Both as JSON.
+    pub request: &'a str,
+    pub result: &'a str,
+    pub engine_version: &'a str,
+    /// The job's id and when it ended, if the service ran it.
+    pub stored: Option<(&'a str, &'a str)>,
+}
+
+impl Finished<'_> {
+    fn subject(&self) -> serde_json::Result<Subject<'_>> {
+        let Self { settings, request, result, engine_version, stored } = *self;
+        Ok(Subject {
+            kind: settings.kind.name(),
+            name: settings.name.as_deref(),
+            reference: settings.reference.as_deref(),
+            seed: settings.seed,
+            target_pf: settings.goals().target_pf,
+            currency: settings.consequence.as_ref().and_then(|consequence| consequence.currency.as_deref()),
+            request,
+            engine_version,
+            stored,
+            headline: serde_json::from_str(result)?,
+            report: (settings.kind.definition().report)(result)?,
+        })
+    }
+
+    pub fn html(&self) -> serde_json::Result<String> {
+        Ok(report::html(&self.subject()?))
+    }
+
+    pub fn text(&self) -> serde_json::Result<String> {
+        Ok(report::text(&self.subject()?))
+    }
+}
