@@ -8,6 +8,7 @@ mod page;
 mod problem;
 mod query;
 mod routes;
+mod schemas;
 mod upload;
 mod waiting;
 

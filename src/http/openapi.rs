@@ -2,15 +2,12 @@
 
 use std::sync::LazyLock;
 
-use utoipa::openapi::schema::{
-    AdditionalProperties, ArrayBuilder, Discriminator, KnownFormat, Object, SchemaFormat, Type,
-};
+use utoipa::openapi::schema::{AdditionalProperties, ArrayBuilder, Object, Type};
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
-use utoipa::openapi::{
-    Content, ObjectBuilder, OneOfBuilder, OpenApi, Ref, RefOr, ResponseBuilder, Schema, SecurityRequirement,
-};
+use utoipa::openapi::{Content, ObjectBuilder, OpenApi, Ref, RefOr, ResponseBuilder, Schema, SecurityRequirement};
 use utoipa::{PartialSchema, ToSchema};
 
+use super::schemas::schema_name;
 use super::{Problem, problem, routes};
 use crate::jobs::{ENGINE_VERSION, Job};
 use crate::kinds::Kind;
@@ -34,48 +31,6 @@ const ERRORS: [(&str, &str); 10] = [
 
 pub static DOCUMENT: LazyLock<String> =
     LazyLock::new(|| build().to_pretty_json().expect("the document is plain data") + "\n");
-
-/// A schema that is built by hand, from the registered kinds.
-macro_rules! built_schema {
-    ($name:ident, $schema:expr) => {
-        pub struct $name;
-
-        impl PartialSchema for $name {
-            fn schema() -> RefOr<Schema> {
-                $schema.into()
-            }
-        }
-
-        impl ToSchema for $name {}
-    };
-}
-built_schema!(JobRequest, one_of_each_kind("Request"));
-built_schema!(JobWithDocuments, one_of_each_kind("Job"));
-built_schema!(
-    Binary,
-    ObjectBuilder::new().schema_type(Type::String).format(Some(SchemaFormat::KnownFormat(KnownFormat::Binary)))
-);
-built_schema!(
-    Upload,
-    ObjectBuilder::new()
-        .property("request", ObjectBuilder::new().schema_type(Type::String).description(Some("The job's JSON.")))
-        .required("request")
-        .property(
-            "files",
-            ArrayBuilder::new().items(Binary::schema()).description(Some("Matched to the request by file name."))
-        )
-);
-
-fn schema_name(kind: Kind, role: &str) -> String {
-    format!("{kind:?}{role}")
-}
-
-fn one_of_each_kind(role: &str) -> Schema {
-    let reference = |kind: &Kind| Ref::from_schema_name(schema_name(*kind, role));
-    let mapping = Kind::ALL.iter().map(|kind| (kind.name(), reference(kind).ref_location));
-    let choice = OneOfBuilder::new().discriminator(Some(Discriminator::with_mapping("kind", mapping)));
-    Schema::OneOf(Kind::ALL.iter().map(reference).fold(choice, OneOfBuilder::item).build())
-}
 
 /// One plain object with the properties of all its parts, which code generators handle better than `allOf`.
 fn flattened(schema: &RefOr<Schema>, all: &utoipa::openapi::Components) -> Object {

@@ -51,7 +51,7 @@ pub async fn get_report(
 /// Get a file that was uploaded with a job, byte for byte.
 #[utoipa::path(
     get, path = "/v1/jobs/{id}/files/{name}", tag = "jobs", params(("id" = String, Path), ("name" = String, Path, description = "One of the job's `files`.")),
-    responses((status = 200, description = "The file.", body = inline(crate::http::openapi::Binary), content_type = "application/octet-stream")),
+    responses((status = 200, description = "The file.", body = inline(crate::http::schemas::Binary), content_type = "application/octet-stream")),
 )]
 pub async fn get_file(
     State(app): State<Shared>,

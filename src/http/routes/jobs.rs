@@ -10,8 +10,8 @@ use serde_json::value::RawValue;
 use utoipa::{IntoParams, ToSchema};
 
 use crate::http::access::Caller;
-use crate::http::openapi::{JobRequest, JobWithDocuments, Upload};
 use crate::http::query::{DEFAULT_PAGE, Query};
+use crate::http::schemas::{JobRequest, JobWithDocuments, Upload};
 use crate::http::waiting::Patience;
 use crate::http::{App, Problem, Shared, upload};
 use crate::jobs::store::records::{FullJob, JobFilter};
