@@ -118,6 +118,9 @@ impl Stream {
 
 #[cfg(test)]
 mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_xoshiro::Xoshiro256Plus;
+
     use super::*;
     use crate::probability::normal;
 
@@ -125,6 +128,20 @@ mod tests {
     fn assert_within_chance(sum: f64, count: f64, mean: f64, variance: f64) {
         let z = (sum - count * mean) / (count * variance).sqrt();
         assert!(z.abs() < 4.0, "{z} standard errors from {mean}");
+    }
+
+    #[test]
+    fn each_lane_is_the_reference_xoshiro256_plus() {
+        let (mut stream, mut column) = (Key::new(7).purpose("reference").stream(), Column::ZERO);
+        let seed = |lane: usize| std::array::from_fn(|byte| stream.state[byte / 8][lane].to_le_bytes()[byte % 8]);
+        let mut lanes: [_; WIDTH] = std::array::from_fn(|lane| Xoshiro256Plus::from_seed(seed(lane)));
+        for _ in 0..20 {
+            stream.uniform(&mut column);
+            for (index, &found) in column.iter().enumerate() {
+                let top_bits = lanes[index % WIDTH].next_u64() >> 12;
+                assert_eq!(found, (top_bits as f64 + 0.5) / (1u64 << 52) as f64);
+            }
+        }
     }
 
     #[test]

@@ -1,9 +1,8 @@
-//! API keys. Only their hashes are stored; a key is 244 random bits, so a fast hash is enough.
+//! API keys. Only their hashes are stored; a key is 256 random bits, so a fast hash is enough.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sha2::{Digest, Sha256};
 use sqlx::FromRow;
-use uuid::Uuid;
 
 use super::session::params;
 use super::{Store, StoreError};
@@ -30,12 +29,16 @@ fn hash(key: &str) -> String {
     BASE64_STANDARD.encode(Sha256::digest(key))
 }
 
+/// `rand`'s thread generator is cryptographically secure, and is seeded by the operating system.
+fn random_hex<const BYTES: usize>() -> String {
+    rand::random::<[u8; BYTES]>().iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 impl Store {
     /// The key's id, and the key itself, which cannot be had again.
     pub async fn create_key(&self, project: &str, name: &str, can_write: bool) -> Result<(String, String), StoreError> {
-        let [id, first, second] = [(); 3].map(|()| Uuid::new_v4().simple().to_string());
-        let id = id[..12].to_owned();
-        let key = format!("georisk_{id}_{first}{second}");
+        let id = random_hex::<6>();
+        let key = format!("georisk_{id}_{}", random_hex::<32>());
         let sql =
             "INSERT INTO api_keys (id, hash, project, name, can_write, created_at) VALUES ($1, $2, $3, $4, $5, {now})";
         self.change(sql, params![&id, &hash(&key), project, name, i64::from(can_write)]).await?;

@@ -187,6 +187,10 @@ impl Crossing {
 
 #[cfg(test)]
 mod tests {
+    use rand::distr::Open01;
+    use rand::rngs::StdRng;
+    use rand::{RngExt, SeedableRng};
+
     use super::*;
     use crate::models::seismic::scaling::ALL_TYPES;
     use crate::reliability::Control;
@@ -195,8 +199,8 @@ mod tests {
     /// The paper's procedure, step by step, on a fault so short that most draws are rejected.
     #[test]
     fn integration_matches_the_plain_simulation() {
-        let (length, limit, mut next) = (8.0, 0.5, 0..);
-        let mut uniform = || Key::new(5).number(next.next().unwrap()).uniform();
+        let (length, limit, mut rng) = (8.0, 0.5, StdRng::seed_from_u64(5));
+        let mut uniform = || rng.sample::<f64, _>(Open01);
         let (mut events, mut strikes, mut failures) = (0.0, 0.0, 0.0);
         while events < 2e5 {
             let magnitude = 6.0 - uniform().ln() / 2.061;
