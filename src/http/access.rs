@@ -6,9 +6,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::http::uri::Authority;
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{HeaderMap, header};
 
-use super::{Problem, Shared};
+use super::{Problem, ProblemCode, Shared};
 use crate::jobs::DEFAULT_PROJECT;
 
 /// A caller who may use this request's method: a read-only key passes only for GET and HEAD.
@@ -25,16 +25,18 @@ impl FromRequestParts<Shared> for Caller {
                 .map(|()| Self { project: DEFAULT_PROJECT.into() });
         }
         app.has_keys.store(true, Relaxed);
-        let unauthorized = |detail| Problem::new(StatusCode::UNAUTHORIZED, detail);
         let credentials =
             parts.headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
         let (_, key) = credentials
             .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-            .ok_or_else(|| unauthorized("send an API key as `Authorization: Bearer KEY`"))?;
-        let key =
-            app.store.find_key(key.trim()).await?.ok_or_else(|| unauthorized("this API key is unknown or revoked"))?;
+            .ok_or_else(|| Problem::new(ProblemCode::MissingKey, "send an API key as `Authorization: Bearer KEY`"))?;
+        let key = app
+            .store
+            .find_key(key.trim())
+            .await?
+            .ok_or_else(|| Problem::new(ProblemCode::InvalidKey, "this API key is unknown or revoked"))?;
         if !key.can_write() && !parts.method.is_safe() {
-            return Err(Problem::new(StatusCode::FORBIDDEN, "this API key is read-only"));
+            return Err(Problem::new(ProblemCode::ReadOnlyKey, "this API key is read-only"));
         }
         Ok(Self { project: key.project })
     }
@@ -43,9 +45,9 @@ impl FromRequestParts<Shared> for Caller {
 /// Any web page can make a browser call a loopback port, directly or by pointing its own name at it.
 fn refuse_foreign_pages(headers: &HeaderMap, any_host: bool) -> Result<(), Problem> {
     let text = |name| headers.get(name).map(|value| value.to_str().unwrap_or("?"));
-    let forbidden = |what| {
+    let forbidden = |code, what| {
         Err(Problem::new(
-            StatusCode::FORBIDDEN,
+            code,
             format!("with no API keys, the service answers only {what}; `georisk keys create` lifts this"),
         ))
     };
@@ -57,13 +59,13 @@ fn refuse_foreign_pages(headers: &HeaderMap, any_host: bool) -> Result<(), Probl
     if !any_host
         && host.is_some_and(|host| !host.parse::<Authority>().is_ok_and(|authority| is_loopback(authority.host())))
     {
-        return forbidden("under the Host localhost or a loopback address");
+        return forbidden(ProblemCode::ForeignHost, "under the Host localhost or a loopback address");
     }
     let is_own = |origin: &str| {
         origin.split_once("://").zip(host).is_some_and(|((_, origin), host)| origin.eq_ignore_ascii_case(host))
     };
     if text(header::ORIGIN).is_some_and(|origin| !is_own(origin)) {
-        return forbidden("pages of its own Origin");
+        return forbidden(ProblemCode::ForeignOrigin, "pages of its own Origin");
     }
     Ok(())
 }

@@ -6,6 +6,7 @@ mod observe;
 pub mod openapi;
 mod page;
 mod problem;
+mod problem_code;
 mod query;
 mod routes;
 mod schemas;
@@ -34,6 +35,7 @@ use utoipa_swagger_ui::{Config, SwaggerUi};
 pub use self::listener::serve;
 pub use self::observe::install_metrics;
 use self::problem::Problem;
+use self::problem_code::ProblemCode;
 use crate::input::Limits;
 use crate::jobs::Store;
 use crate::jobs::register::Bands;
@@ -116,7 +118,7 @@ pub fn operations_router(monitor: Monitor) -> Router {
 fn with_layers(routes: Router, longest_wait: Duration) -> Router {
     let longest_request = longest_wait + upload::PATIENCE + Duration::from_secs(60);
     routes
-        .fallback(async || Problem::new(StatusCode::NOT_FOUND, "there is no such route; /docs lists them"))
+        .fallback(async || Problem::new(ProblemCode::RouteNotFound, "there is no such route; /docs lists them"))
         .layer(TimeoutLayer::with_status_code(StatusCode::SERVICE_UNAVAILABLE, longest_request))
         .layer(CatchPanicLayer::custom(|_| Problem::internal("a handler panicked").into_response()))
         .layer(map_response(problem::for_every_error))

@@ -8,6 +8,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::ProblemCode;
 use crate::input::FieldError;
 use crate::jobs::StoreError;
 use crate::request::Refusal;
@@ -23,6 +24,9 @@ pub struct Problem {
     title: &'static str,
     #[schema(example = 422)]
     status: u16,
+    /// A stable name for programs to match. Later versions may add codes.
+    #[schema(value_type = String, example = "invalid_request")]
+    code: ProblemCode,
     detail: String,
     /// On a 422, every fault that one pass could find.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -31,29 +35,26 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn new(status: StatusCode, detail: impl Display) -> Self {
-        let title = status.canonical_reason().unwrap_or("Error");
-        Self { r#type: "about:blank", title, status: status.as_u16(), detail: detail.to_string(), errors: Vec::new() }
+    pub fn new(code: ProblemCode, detail: impl Display) -> Self {
+        Self::with_status(code.status(), code, detail)
     }
 
-    pub fn bad_request(detail: impl Display) -> Self {
-        Self::new(StatusCode::BAD_REQUEST, detail)
+    fn with_status(status: StatusCode, code: ProblemCode, detail: impl Display) -> Self {
+        let (title, detail) = (status.canonical_reason().unwrap_or("Error"), detail.to_string());
+        Self { r#type: "about:blank", title, status: status.as_u16(), code, detail, errors: Vec::new() }
     }
 
-    pub fn busy(detail: impl Display) -> Self {
-        Self::new(StatusCode::TOO_MANY_REQUESTS, detail)
-    }
-
-    /// One fault, at this JSON pointer.
-    pub fn invalid(pointer: &str, detail: impl Display) -> Self {
-        Refusal::Invalid(vec![FieldError { pointer: pointer.into(), detail: detail.to_string() }]).into()
+    pub fn idempotency_key_reused() -> Self {
+        let detail = "this Idempotency-Key was used for a different request".into();
+        let invalid = Self::from(Refusal::Invalid(vec![FieldError { pointer: String::new(), detail }]));
+        Self { code: ProblemCode::IdempotencyKeyReused, ..invalid }
     }
 
     /// The cause goes to the log, not to the client.
     pub fn internal(cause: impl Display) -> Self {
         tracing::error!(cause = ?cause.to_string(), "internal error");
         Self::new(
-            StatusCode::INTERNAL_SERVER_ERROR,
+            ProblemCode::InternalError,
             "the service met a fault of its own; its log has the cause, under this response's x-request-id",
         )
     }
@@ -62,7 +63,7 @@ impl Problem {
 impl From<Refusal> for Problem {
     fn from(refusal: Refusal) -> Self {
         match refusal {
-            Refusal::Malformed(cause) => Self::bad_request(cause),
+            Refusal::Malformed(cause) => Self::new(ProblemCode::MalformedJson, cause),
             Refusal::Invalid(errors) => {
                 let first =
                     errors.first().map(|error| format!("{} {}", error.pointer, error.detail)).unwrap_or_default();
@@ -71,7 +72,7 @@ impl From<Refusal> for Problem {
                 } else {
                     String::new()
                 };
-                Self { errors, ..Self::new(StatusCode::UNPROCESSABLE_ENTITY, first.trim_start().to_owned() + &more) }
+                Self { errors, ..Self::new(ProblemCode::InvalidRequest, first.trim_start().to_owned() + &more) }
             }
         }
     }
@@ -84,7 +85,7 @@ impl From<StoreError> for Problem {
         }
         tracing::warn!(error = ?error.to_string(), "the database failed a request");
         Self::new(
-            StatusCode::SERVICE_UNAVAILABLE,
+            ProblemCode::DatabaseUnavailable,
             "the database is unavailable or full; try again, with an Idempotency-Key if this was a submission",
         )
     }
@@ -119,5 +120,5 @@ pub async fn for_every_error(response: Response) -> Response {
         StatusCode::SERVICE_UNAVAILABLE => "the request took too long".into(),
         _ => status.canonical_reason().unwrap_or_default().into(),
     };
-    Problem::new(status, detail).into_response()
+    Problem::with_status(status, ProblemCode::of_status(status), detail).into_response()
 }

@@ -1,6 +1,6 @@
 //! Query parameters. An unknown or malformed one is an error: a misspelt filter must not return everything.
 
-use super::Problem;
+use super::{Problem, ProblemCode};
 use crate::input::unknown_name;
 
 const MOST_LABELS: usize = 8;
@@ -17,20 +17,23 @@ impl Query {
         let known = Documented::into_params(|| None);
         for (index, (name, value)) in pairs.iter().enumerate() {
             if known.iter().all(|parameter| parameter.name != *name) {
-                return Err(Problem::bad_request(unknown_name(
-                    "query parameter",
-                    name,
-                    known.iter().map(|parameter| &*parameter.name),
-                )));
+                return Err(Problem::new(
+                    ProblemCode::UnknownParameter,
+                    unknown_name("query parameter", name, known.iter().map(|parameter| &*parameter.name)),
+                ));
             }
             let most = if name == "label" { MOST_LABELS } else { 1 };
             if pairs[..index].iter().filter(|(earlier, _)| earlier == name).count() >= most {
-                return Err(Problem::bad_request(
+                return Err(Problem::new(
+                    ProblemCode::InvalidParameter,
                     format!("`{name}` may be given at most {most} times").replace("1 times", "once"),
                 ));
             }
             if value.contains(char::is_control) {
-                return Err(Problem::bad_request(format!("`{name}` must not hold control characters")));
+                return Err(Problem::new(
+                    ProblemCode::InvalidParameter,
+                    format!("`{name}` must not hold control characters"),
+                ));
             }
         }
         Ok(Self(pairs))
@@ -43,7 +46,9 @@ impl Query {
     pub fn read<T>(&self, name: &str, wanted: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>, Problem> {
         self.text(name)
             .map(|value| {
-                parse(&value).ok_or_else(|| Problem::bad_request(format!("`{name}` must be {wanted}, not {value:?}")))
+                parse(&value).ok_or_else(|| {
+                    Problem::new(ProblemCode::InvalidParameter, format!("`{name}` must be {wanted}, not {value:?}"))
+                })
             })
             .transpose()
     }
@@ -73,9 +78,9 @@ impl Query {
     /// Each as `key=value`; `key:value` is taken too.
     pub fn labels(&self) -> Result<Vec<String>, Problem> {
         let label = |(_, text): &(String, String)| {
-            let (key, value) = text
-                .split_once(['=', ':'])
-                .ok_or_else(|| Problem::bad_request(format!("`label` must be key=value, not {text:?}")))?;
+            let (key, value) = text.split_once(['=', ':']).ok_or_else(|| {
+                Problem::new(ProblemCode::InvalidParameter, format!("`label` must be key=value, not {text:?}"))
+            })?;
             Ok(format!("{key}={value}"))
         };
         self.0.iter().filter(|(name, _)| name == "label").map(label).collect()

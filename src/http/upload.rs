@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use axum::body::{Body, BodyDataStream, Bytes};
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{HeaderMap, header};
 use futures_util::StreamExt;
 use tokio::sync::OwnedSemaphorePermit;
 
-use super::{App, Problem};
+use super::{App, Problem, ProblemCode};
 use crate::input::Files;
 use crate::jobs::store::submission::Submission;
 use crate::jobs::webhooks;
@@ -58,11 +58,10 @@ pub async fn receive(
 ) -> Result<(Submission, OwnedSemaphorePermit), Problem> {
     let text = |name| headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default();
     if !["", "identity"].contains(&text(header::CONTENT_ENCODING)) {
-        return Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "send the body without a Content-Encoding"));
+        return Err(Problem::new(ProblemCode::UnsupportedEncoding, "send the body without a Content-Encoding"));
     }
-    let too_slow = |_| {
-        Problem::new(StatusCode::REQUEST_TIMEOUT, format!("the body did not arrive within {} s", PATIENCE.as_secs()))
-    };
+    let too_slow =
+        |_| Problem::new(ProblemCode::BodyTooSlow, format!("the body did not arrive within {} s", PATIENCE.as_secs()));
     let declared = text(header::CONTENT_LENGTH).parse().unwrap_or(0);
     let (bytes, memory) = tokio::time::timeout(PATIENCE, read(app, body, declared)).await.map_err(too_slow)??;
 
@@ -88,39 +87,45 @@ pub async fn receive(
 async fn read(app: &App, mut body: Incoming, declared: u64) -> Result<(Bytes, OwnedSemaphorePermit), Problem> {
     let (mut bytes, most) = (Vec::new(), app.options.most_body_bytes);
     let reserve = |kibibytes: usize| {
-        let no_room = |_| Problem::busy("too many large requests are being read at once; try again");
+        let no_room =
+            |_| Problem::new(ProblemCode::MemoryFull, "too many large requests are being read at once; try again");
         app.body_memory.clone().try_acquire_many_owned(kibibytes as u32).map_err(no_room)
     };
     let (mut memory, mut length) = (reserve(0)?, declared);
     while length <= most as u64 {
         let silent = |_| {
             Problem::new(
-                StatusCode::REQUEST_TIMEOUT,
+                ProblemCode::BodyTooSlow,
                 format!("the body stopped arriving for {} s", LONGEST_SILENCE.as_secs()),
             )
         };
         let Some(chunk) = tokio::time::timeout(LONGEST_SILENCE, body.next()).await.map_err(silent)? else {
             return Ok((bytes.into(), memory));
         };
-        bytes.extend_from_slice(
-            &chunk.map_err(|error| Problem::bad_request(format!("the body could not be read: {error}")))?,
-        );
+        bytes.extend_from_slice(&chunk.map_err(|error| {
+            Problem::new(ProblemCode::UnreadableBody, format!("the body could not be read: {error}"))
+        })?);
         memory.merge(reserve(bytes.len() / 1024 - memory.num_permits())?);
         length = bytes.len() as u64;
     }
-    Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("the body is larger than the limit of {most} bytes")))
+    Err(Problem::new(ProblemCode::BodyTooLarge, format!("the body is larger than the limit of {most} bytes")))
 }
 
 /// The part named `request`, and the others by their file names.
 async fn split(media_type: &str, bytes: Bytes) -> Result<(Bytes, Files), Problem> {
-    let malformed = |error: multer::Error| Problem::bad_request(format!("the multipart body is malformed: {error}"));
+    let malformed = |error: multer::Error| {
+        Problem::new(ProblemCode::MalformedMultipart, format!("the multipart body is malformed: {error}"))
+    };
     let boundary = multer::parse_boundary(media_type).map_err(malformed)?;
     let mut parts = multer::Multipart::new(futures_util::stream::iter([Ok::<_, multer::Error>(bytes)]), boundary);
     let (mut request, mut files) = (None, Files::default());
     while let Some(part) = parts.next_field().await.map_err(malformed)? {
         if part.name() == Some("request") {
             if request.replace(part.bytes().await.map_err(malformed)?).is_some() {
-                return Err(Problem::bad_request("the multipart body has two parts named `request`"));
+                return Err(Problem::new(
+                    ProblemCode::MalformedMultipart,
+                    "the multipart body has two parts named `request`",
+                ));
             }
             continue;
         }
@@ -139,11 +144,14 @@ async fn split(media_type: &str, bytes: Bytes) -> Result<(Bytes, Files), Problem
                 continue;
             }
         };
-        return Err(Problem::bad_request(objection));
+        return Err(Problem::new(ProblemCode::MalformedMultipart, objection));
     }
     Ok((
         request.ok_or_else(|| {
-            Problem::bad_request("the multipart body needs a part named `request`, which holds the job's JSON")
+            Problem::new(
+                ProblemCode::MalformedMultipart,
+                "the multipart body needs a part named `request`, which holds the job's JSON",
+            )
         })?,
         files,
     ))

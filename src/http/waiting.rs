@@ -7,7 +7,7 @@ use axum::http::request::Parts;
 use tokio::sync::SemaphorePermit;
 use tokio::time::Instant;
 
-use super::{App, Problem, Shared};
+use super::{App, Problem, ProblemCode, Shared};
 use crate::jobs::StoreError;
 
 /// How long the caller will wait for a job to end. A preference that cannot be read is ignored, as the RFC asks.
@@ -47,10 +47,13 @@ impl Patience {
     pub fn reserve(self, app: &App) -> Result<Option<Place<'_>>, Problem> {
         let Some(patience) = self.0 else { return Ok(None) };
         let full = |_| {
-            Problem::busy(format!(
-                "{} connections are waiting already; try again, or poll without `Prefer: wait`",
-                app.options.most_waiting
-            ))
+            Problem::new(
+                ProblemCode::TooManyWaiting,
+                format!(
+                    "{} connections are waiting already; try again, or poll without `Prefer: wait`",
+                    app.options.most_waiting
+                ),
+            )
         };
         Ok(Some(Place { app, patience, _permit: app.waiting.try_acquire().map_err(full)? }))
     }

@@ -1,12 +1,12 @@
 //! A job's report, and the files that came with it.
 
 use axum::extract::{Path, State};
-use axum::http::{StatusCode, header};
+use axum::http::header;
 use axum::response::{Html, IntoResponse};
 
 use super::jobs::{find, job_id};
 use crate::http::access::Caller;
-use crate::http::{Problem, Shared};
+use crate::http::{Problem, ProblemCode, Shared};
 use crate::report;
 use crate::request::Finished;
 
@@ -27,7 +27,7 @@ pub async fn get_report(
     let full = find(&app, &caller, &id).await?;
     let unfinished = || {
         Problem::new(
-            StatusCode::CONFLICT,
+            ProblemCode::JobNotSucceeded,
             format!("only a succeeded job has a report, and this one's status is {}", full.job.status.name()),
         )
     };
@@ -63,7 +63,8 @@ pub async fn get_file(
     } else {
         app.store.file(&caller.project, job_id(&id)?, &name).await?
     };
-    let content = content
-        .ok_or_else(|| Problem::new(StatusCode::NOT_FOUND, "this project has no such job, or the job no such file"))?;
+    let content = content.ok_or_else(|| {
+        Problem::new(ProblemCode::FileNotFound, "this project has no such job, or the job no such file")
+    })?;
     Ok(([(header::CONTENT_DISPOSITION, "attachment")], content))
 }

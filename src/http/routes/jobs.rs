@@ -13,7 +13,7 @@ use crate::http::access::Caller;
 use crate::http::query::{DEFAULT_PAGE, Query};
 use crate::http::schemas::{JobRequest, JobWithDocuments, Upload};
 use crate::http::waiting::Patience;
-use crate::http::{App, Problem, Shared, upload};
+use crate::http::{App, Problem, ProblemCode, Shared, upload};
 use crate::jobs::store::records::{FullJob, JobFilter};
 use crate::jobs::store::submission::Accepted;
 use crate::jobs::{Job, Status};
@@ -31,7 +31,7 @@ pub fn job_id(id: &str) -> Result<&str, Problem> {
 }
 
 fn no_such_job() -> Problem {
-    Problem::new(StatusCode::NOT_FOUND, "this project has no job with that id")
+    Problem::new(ProblemCode::JobNotFound, "this project has no job with that id")
 }
 
 pub async fn find(app: &App, caller: &Caller, id: &str) -> Result<FullJob, Problem> {
@@ -63,7 +63,10 @@ fn idempotency_key(headers: &HeaderMap) -> Result<Option<&str>, Problem> {
     let Some(key) = headers.get("idempotency-key") else { return Ok(None) };
     let key = key.to_str().ok().filter(|key| (1..=LONGEST_IDEMPOTENCY_KEY).contains(&key.len()));
     key.map(Some).ok_or_else(|| {
-        Problem::bad_request(format!("Idempotency-Key must be 1 to {LONGEST_IDEMPOTENCY_KEY} ASCII characters"))
+        Problem::new(
+            ProblemCode::InvalidHeader,
+            format!("Idempotency-Key must be 1 to {LONGEST_IDEMPOTENCY_KEY} ASCII characters"),
+        )
     })
 }
 
@@ -99,13 +102,13 @@ pub async fn submit_job(
         Accepted::New(job) => (job, true),
         Accepted::Repeated(job) => (job, false),
         Accepted::KeyReused => {
-            return Err(Problem::invalid("", "this Idempotency-Key was used for a different request"));
+            return Err(Problem::idempotency_key_reused());
         }
         Accepted::QueueFull => {
-            return Err(Problem::busy(format!(
-                "this project has {} jobs queued, which is the limit; try again",
-                app.options.most_queued
-            )));
+            return Err(Problem::new(
+                ProblemCode::QueueFull,
+                format!("this project has {} jobs queued, which is the limit; try again", app.options.most_queued),
+            ));
         }
     };
     let mut full = FullJob { job, file_names: submission.file_names(), request: submission.request, result: None };
@@ -217,7 +220,7 @@ pub async fn cancel_job(
     let full = find(&app, &caller, &id).await?;
     match full.job.status {
         Status::Cancelled => present(&full),
-        status => Err(Problem::new(StatusCode::CONFLICT, format!("the job has already {}", status.name()))),
+        status => Err(Problem::new(ProblemCode::JobHasEnded, format!("the job has already {}", status.name()))),
     }
 }
 
@@ -234,5 +237,5 @@ pub async fn delete_job(
         return Ok(StatusCode::NO_CONTENT);
     }
     app.store.status(&caller.project, &id).await?.ok_or_else(no_such_job)?;
-    Err(Problem::new(StatusCode::CONFLICT, "the job has not ended; cancel it first"))
+    Err(Problem::new(ProblemCode::JobNotEnded, "the job has not ended; cancel it first"))
 }
