@@ -98,7 +98,7 @@ impl Program {
         self.nodes.iter().filter_map(|node| if let Node::Input(index) = node { Some(*index) } else { None })
     }
 
-    fn values<R: Real>(&self, inputs: &[R]) -> Vec<R> {
+    pub(super) fn values<R: Real>(&self, inputs: &[R]) -> Vec<R> {
         let mut values = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             values.push(node.value(inputs, &values));
@@ -111,10 +111,26 @@ impl Program {
         self.output.value(&self.values(inputs))
     }
 
-    /// The value and its derivative by each input, in one reverse sweep.
+    /// The value and its derivative by each input.
     pub fn gradient(&self, inputs: &[f64]) -> (f64, Vec<f64>) {
+        let (values, mut gradient) = (self.values(inputs), vec![0.0; inputs.len()]);
+        for (node, adjoint) in self.nodes.iter().zip(self.adjoints(&values)) {
+            if let Node::Input(input) = *node {
+                gradient[input] += adjoint;
+            }
+        }
+        (self.output.value(&values), gradient)
+    }
+
+    /// How far rounding can move the value: each term's last digit, times the value's derivative by that term.
+    pub fn rounding_error(&self, inputs: &[f64]) -> f64 {
         let values = self.values(inputs);
-        let mut gradient = vec![0.0; inputs.len()];
+        let effects = self.adjoints(&values).into_iter().zip(&values).map(|(adjoint, value)| (adjoint * value).abs());
+        f64::EPSILON * effects.filter(|effect| effect.is_finite()).sum::<f64>()
+    }
+
+    /// The value's derivative by each node, in one reverse sweep.
+    fn adjoints(&self, values: &[f64]) -> Vec<f64> {
         let mut adjoints = vec![0.0; values.len()];
         self.output.node().into_iter().for_each(|index| adjoints[index] = 1.0);
         for (index, node) in self.nodes.iter().enumerate().rev() {
@@ -125,18 +141,18 @@ impl Program {
             }
             let mut pass = |to: Operand, slope: f64| to.node().into_iter().for_each(|i| adjoints[i] += adjoint * slope);
             match *node {
-                Node::Input(input) => gradient[input] += adjoint,
-                Node::Unary(operation, a) => pass(a, operation.slope(a.value(&values), values[index])),
+                Node::Input(_) => {}
+                Node::Unary(operation, a) => pass(a, operation.slope(a.value(values), values[index])),
                 Node::Binary(operation, a, b) => {
-                    let [by_a, by_b] = operation.slopes(a.value(&values), b.value(&values), values[index]);
+                    let [by_a, by_b] = operation.slopes(a.value(values), b.value(values), values[index]);
                     pass(a, by_a);
                     pass(b, by_b);
                 }
                 Node::Select(condition, then, otherwise) => {
-                    pass(if condition.value(&values) == 0.0 { otherwise } else { then }, 1.0);
+                    pass(if condition.value(values) == 0.0 { otherwise } else { then }, 1.0);
                 }
             }
         }
-        (self.output.value(&values), gradient)
+        adjoints
     }
 }

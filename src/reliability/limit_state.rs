@@ -78,6 +78,10 @@ impl LimitState {
         Self { space: self.space.clone(), program: graph.compile(-defined + f64::MIN_POSITIVE) }
     }
 
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
     pub fn pieces(&self, most: usize) -> impl Iterator<Item = Self> {
         self.program.pieces(most).into_iter().map(|program| Self { space: self.space.clone(), program })
     }

@@ -5,7 +5,7 @@
 use rayon::prelude::*;
 
 use super::{Cancelled, LimitState, Progress};
-use crate::numeric::{Column, LANES};
+use crate::numeric::{Column, LANES, norm};
 use crate::probability::interval::Repeats;
 use crate::probability::{Key, QuasiRandom};
 
@@ -28,7 +28,7 @@ pub struct Indices {
     pub samples: u64,
 }
 
-/// None where the output has no variance to share out, or is not finite in some draw.
+/// None where the output has no variance to share out but that of rounding, or is not finite in some draw.
 pub fn indices(
     output: &LimitState,
     samples: u64,
@@ -47,6 +47,9 @@ pub fn indices(
     if !variance.mean.is_normal() || sums.iter().any(|sums| sums.total.iter().any(|x| !x.is_finite())) {
         return Ok(None);
     }
+    if (variance.mean / (blocks * LANES) as f64).sqrt() <= typical_rounding_error(output, key) {
+        return Ok(None);
+    }
     // A ratio of pooled sums; each scramble's linearised deviation from it measures the error.
     let index = |part: &dyn Fn(&Sums) -> f64| {
         let value = sums.iter().map(part).sum::<f64>() / SCRAMBLES as f64 / variance.mean;
@@ -63,6 +66,14 @@ pub fn indices(
         variance_settles: variance.standard_error < 0.05 * variance.mean,
         samples: (SCRAMBLES * blocks * LANES) as u64,
     }))
+}
+
+/// It follows the size of the terms, so an output that is small by nature has a small one.
+fn typical_rounding_error(output: &LimitState, key: Key) -> f64 {
+    let mut u = Column::zeros(output.dimension());
+    key.purpose("rounding").stream().normals(&mut u);
+    let error = |lane| output.program().rounding_error(&output.space.values(&Column::lane(&u, lane)));
+    norm(&(0..LANES).map(error).collect::<Vec<_>>()) / (LANES as f64).sqrt()
 }
 
 /// Sums over base draws, each of which estimates a part of the variance.

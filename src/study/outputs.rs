@@ -35,9 +35,10 @@ pub fn describe(
             let indices =
                 sobol::indices(&function, options.samples(), options.second_order, key.purpose("sobol"), progress)?;
             let doubt = match &indices {
-                None => {
-                    Some((Code::UndefinedOutput, "has no Sobol indices: it is constant, or not finite in some draws"))
-                }
+                None => Some((
+                    Code::UndefinedOutput,
+                    "has no Sobol indices: it is constant but for rounding, or not finite in some draws",
+                )),
                 Some(indices) if indices.variance_settles && found.variance_settles => None,
                 Some(_) => Some((
                     Code::UnstableVariance,

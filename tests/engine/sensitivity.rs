@@ -95,3 +95,15 @@ fn heavy_tails_and_undefined_values_are_flagged() {
         0.002,
     );
 }
+
+#[test]
+fn rounding_noise_has_no_sobol_indices_but_a_small_output_has() {
+    let variables = json!({"a": normal(0.0, 1.0), "b": normal(0.0, 1.0)});
+    let of = |y: &str| run(&with_output(variables.clone(), y, json!({"sobol": {"output": "y", "samples": 4096}})));
+    for noise in ["sin(a)^2 + cos(a)^2 + (b + 0.1) - b", "(a + 1e9) - 1e9 - a", "1e20*(ln(exp(b)) - b)"] {
+        assert_eq!(of(noise).warns("undefined_output").value("/scenarios/0/outputs/y").get("sobol"), None, "{noise}");
+    }
+    for small in ["1e-30*(a + 2*b)", "1 + 1e-12*(a + 2*b)"] {
+        of(small).within("/scenarios/0/outputs/y/sobol/first/b", 0.8, 0.02);
+    }
+}
