@@ -1,12 +1,13 @@
 //! The database, which is also the queue. Each query is written once, for SQLite and PostgreSQL alike.
 
 pub mod deliveries;
+mod error;
 pub mod keys;
 pub mod queue;
 pub mod records;
 pub mod register;
 mod session;
-mod sqlite_writer;
+mod sqlite;
 pub mod submission;
 
 use std::str::FromStr;
@@ -18,28 +19,13 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, S
 use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
 use tokio::sync::Mutex;
 
+pub use self::error::StoreError;
 use self::session::{Param, Record, Session};
-use self::sqlite_writer::{Group, Turn};
+use self::sqlite::{Group, Turn};
 use super::signals::Signals;
 
 /// How long a request waits for a connection before it is told that the database is away.
 const PATIENCE: Duration = Duration::from_secs(3);
-
-#[derive(Debug, thiserror::Error)]
-pub enum StoreError {
-    #[error("{0}")]
-    Database(#[from] sqlx::Error),
-    #[error("migration failed: {0}")]
-    Migration(#[from] sqlx::migrate::MigrateError),
-    #[error("the commit failed: {0}")]
-    Commit(String),
-    #[error("the database did not answer in time")]
-    Timeout,
-    #[error("a stored document cannot be read: {0}")]
-    Corrupt(#[from] serde_json::Error),
-    #[error("the database URL must start with postgres://, or with sqlite:// and a file's path")]
-    Url,
-}
 
 #[derive(Clone)]
 pub struct Store {

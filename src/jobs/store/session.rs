@@ -10,8 +10,8 @@ use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
 use sqlx::{AssertSqlSafe, FromRow, Postgres, Sqlite, Transaction};
 
-use super::StoreError;
-use super::sqlite_writer::Turn;
+use super::error::StoreError;
+use super::sqlite::Turn;
 
 const LONGEST_STATEMENT: Duration = Duration::from_secs(30);
 

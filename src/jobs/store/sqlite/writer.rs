@@ -8,7 +8,7 @@ use std::sync::Arc;
 use sqlx::SqliteConnection;
 use tokio::sync::{Mutex, OwnedMutexGuard, oneshot};
 
-use super::StoreError;
+use crate::jobs::store::error::StoreError;
 
 pub struct Group {
     pub connection: SqliteConnection,

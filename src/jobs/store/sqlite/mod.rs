@@ -1,0 +1,5 @@
+//! The SQLite file.
+
+mod writer;
+
+pub use writer::{Group, Turn};
