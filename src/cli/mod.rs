@@ -1,6 +1,9 @@
 //! The command line.
 
+mod database;
+mod environment;
 mod keys;
+mod log;
 mod options;
 mod run;
 mod serve;
@@ -9,8 +12,9 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
+use self::log::LogFormat;
 use self::options::{ServeOptions, WorkerProcessOptions};
 use crate::input::unknown_name;
 use crate::{http, jobs, kinds, numeric};
@@ -28,7 +32,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Run the API and the workers (the default)
-    Serve(ServeOptions),
+    Serve(Box<ServeOptions>),
     /// Run workers alone, on the same database
     Worker(WorkerProcessOptions),
     /// Run one assessment, with no server or database
@@ -39,15 +43,21 @@ enum Command {
     Openapi,
     /// Create, list and revoke API keys
     Keys(keys::KeyOptions),
+    /// Create the schema or bring it up to date, and exit
+    Migrate(database::MigrateOptions),
+    /// Copy the SQLite database as it is at one moment, while the service runs
+    Backup(database::BackupOptions),
 }
 
 /// The whole of the `georisk` binary.
 pub fn main() -> ExitCode {
-    let Arguments { command, serve } = Arguments::parse();
-    let outcome = match command.unwrap_or(Command::Serve(serve)) {
-        Command::Serve(options) => in_runtime(serve::serve(options)),
-        Command::Worker(options) => in_runtime(serve::work(options)),
-        Command::Keys(options) => in_runtime(keys::manage(options)),
+    let Arguments { command, serve } = environment::parse();
+    let outcome = match command.unwrap_or(Command::Serve(serve.into())) {
+        Command::Serve(options) => in_runtime(options.process.log_format, serve::serve(*options)),
+        Command::Worker(options) => in_runtime(options.process.log_format, serve::work(options)),
+        Command::Keys(options) => in_runtime(LogFormat::Text, keys::manage(options)),
+        Command::Migrate(options) => in_runtime(LogFormat::Text, database::migrate(options)),
+        Command::Backup(options) => in_runtime(LogFormat::Text, database::backup(options)),
         Command::Run(options) => return run::run(options),
         Command::Example { name } => example(name.as_deref()).and_then(|text| print(&text)),
         Command::Openapi => print(&http::openapi::DOCUMENT),
@@ -60,7 +70,9 @@ fn fail(error: &anyhow::Error, code: u8) -> ExitCode {
     ExitCode::from(code)
 }
 
-fn in_runtime(task: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<()> {
+fn in_runtime(log_format: LogFormat, task: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<()> {
+    log::start(log_format)?;
+    environment::warn_of_unknown_names(&Arguments::command());
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = runtime.block_on(task);
     runtime.shutdown_background();

@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use anyhow::Context;
-use clap::{Args, ValueEnum, value_parser};
+use clap::{Args, value_parser};
 
-use crate::http;
+use super::log::LogFormat;
+use crate::http::{self, ConnectionLimits, PublicUrl};
 use crate::input::Limits;
 use crate::jobs::Store;
 use crate::jobs::register::{Bands, Thresholds};
@@ -15,16 +16,10 @@ use crate::jobs::webhooks::AllowedHost;
 pub struct DatabaseOptions {
     /// sqlite://FILE or postgres://…; it is migrated at start
     #[arg(long, env = "DATABASE_URL", default_value = "sqlite://georisk.db", hide_env_values = true)]
-    database_url: String,
+    pub database_url: String,
     /// The most PostgreSQL connections that this process opens
     #[arg(long, env = "GEORISK_DATABASE_CONNECTIONS", default_value_t = 10, value_parser = value_parser!(u32).range(3..=1000))]
     database_connections: u32,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum LogFormat {
-    Text,
-    Json,
 }
 
 /// What `serve` and `worker` share.
@@ -79,8 +74,20 @@ pub struct ServeOptions {
     #[arg(long, env = "GEORISK_LISTEN", default_value = "127.0.0.1:8080", value_name = "ADDRESS")]
     pub listen: String,
     /// Let a service with no API keys answer on any address, to anyone who can reach it
-    #[arg(long, env = "GEORISK_ALLOW_OPEN", value_parser = clap::builder::FalseyValueParser::new())]
+    #[arg(long, env = "GEORISK_ALLOW_OPEN", value_parser = yes_or_no)]
     pub allow_open: bool,
+    /// The URL at which a proxy serves this, path included; links then start with it [default: none]
+    #[arg(long, env = "GEORISK_PUBLIC_URL", value_name = "URL")]
+    public_url: Option<PublicUrl>,
+    /// The most connections at once; further ones wait to be accepted
+    #[arg(long, env = "GEORISK_MAX_CONNECTIONS", default_value_t = ConnectionLimits::DEFAULT.most, value_parser = value_parser!(u32).range(1..=1_000_000))]
+    max_connections: u32,
+    /// Seconds in which a request's headers must arrive
+    #[arg(long, env = "GEORISK_HEADER_TIMEOUT", default_value = "30", value_parser = |text: &str| span(text, 1.0, 0.1), value_name = "SECONDS")]
+    header_timeout: Duration,
+    /// Seconds after which a connection that is idle, or whose client reads nothing, is closed
+    #[arg(long, env = "GEORISK_IDLE_TIMEOUT", default_value = "75", value_parser = |text: &str| span(text, 1.0, 0.1), value_name = "SECONDS")]
+    idle_timeout: Duration,
     #[command(flatten)]
     pub process: ProcessOptions,
     /// The largest request body, files included
@@ -96,7 +103,7 @@ pub struct ServeOptions {
     #[arg(long, env = "GEORISK_MAX_SAMPLES", default_value_t = Limits::DEFAULT.samples, value_parser = draws)]
     max_samples: u64,
     /// The most arithmetic that one job may plan, in operations; a core does several billion a second
-    #[arg(long, env = "GEORISK_MAX_WORK", default_value_t = Limits::DEFAULT.work)]
+    #[arg(long, env = "GEORISK_MAX_WORK", default_value_t = Limits::DEFAULT.work, value_parser = above_zero)]
     max_work: f64,
     /// The most queued jobs in one project
     #[arg(long, env = "GEORISK_MAX_QUEUED", default_value_t = 10_000, value_parser = value_parser!(u32).range(1..))]
@@ -116,6 +123,18 @@ pub struct ServeOptions {
     /// The same, per campaign
     #[arg(long, env = "GEORISK_BANDS_PER_CAMPAIGN", default_value = "1e-5,1e-4,1e-3,1e-2")]
     bands_per_campaign: Thresholds,
+}
+
+fn yes_or_no(text: &str) -> Result<bool, &'static str> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "true" | "t" | "yes" | "y" | "on" | "1" => Ok(true),
+        "false" | "f" | "no" | "n" | "off" | "0" => Ok(false),
+        _ => Err("must be true, yes, on or 1; or false, no, off or 0"),
+    }
+}
+
+fn above_zero(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number| *number > 0.0).ok_or("must be a number above 0")
 }
 
 /// A count of units of `unit` seconds.
@@ -146,6 +165,10 @@ impl DatabaseOptions {
 }
 
 impl ServeOptions {
+    pub fn connection_limits(&self) -> ConnectionLimits {
+        ConnectionLimits { most: self.max_connections, headers: self.header_timeout, idle: self.idle_timeout }
+    }
+
     pub fn for_http(&self) -> http::Options {
         http::Options {
             limits: Limits {
@@ -160,6 +183,7 @@ impl ServeOptions {
             most_waiting: self.max_waiting.into(),
             longest_wait: self.max_wait,
             allow_open: self.allow_open,
+            public_url: self.public_url.clone(),
             webhook_hosts: self.process.webhook_hosts.clone(),
             bands: Bands { case: self.bands_per_case, year: self.bands_per_year, campaign: self.bands_per_campaign },
         }

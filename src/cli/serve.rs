@@ -1,6 +1,5 @@
 //! Starts and stops the long-running processes.
 
-use std::io::IsTerminal;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,24 +7,26 @@ use anyhow::{Context, ensure};
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
-use tracing_subscriber::EnvFilter;
 
-use super::options::{LogFormat, ProcessOptions, ServeOptions, WorkerProcessOptions};
-use crate::http::{self, App, Monitor};
+use super::options::{ProcessOptions, ServeOptions, WorkerProcessOptions};
+use crate::http::{self, App, ConnectionLimits, Monitor};
+use crate::jobs::memory::Memory;
 use crate::jobs::webhooks::Courier;
-use crate::jobs::{Store, Upkeep, Worker, WorkerOptions, compute_pool};
+use crate::jobs::{Recovery, Store, Upkeep, Worker, WorkerOptions, compute_pool};
 
 /// After the grace period, how long the last writes may take.
 const LAST_WRITES: Duration = Duration::from_secs(4);
 
 struct Process {
     monitor: Monitor,
+    memory: Arc<Memory>,
     stop: CancellationToken,
     tasks: JoinSet<()>,
 }
 
 pub async fn serve(options: ServeOptions) -> anyhow::Result<()> {
-    let mut process = Process::open(&options.process).await?;
+    let for_http = options.for_http();
+    let mut process = Process::open(&options.process, Memory::new(for_http.most_body_bytes)).await?;
     let addresses: Vec<_> = tokio::net::lookup_host(&options.listen)
         .await
         .with_context(|| format!("{:?} is not an address with a port", options.listen))?
@@ -38,18 +39,19 @@ pub async fn serve(options: ServeOptions) -> anyhow::Result<()> {
         options.listen
     );
     let listener = bind(&options.listen).await?;
-    let app = App::new(process.monitor.clone(), options.for_http(), process.stop.clone());
-    process.tasks.spawn(http::serve(listener, http::router(app), process.stop.clone()));
+    let app = App::new(process.monitor.clone(), for_http, process.memory.clone(), process.stop.clone());
+    process.tasks.spawn(http::serve(listener, http::router(app), options.connection_limits(), process.stop.clone()));
     process.run(&options.process).await
 }
 
 pub async fn work(options: WorkerProcessOptions) -> anyhow::Result<()> {
     ensure!(options.process.workers > 0, "a worker process needs at least one worker");
-    let mut process = Process::open(&options.process).await?;
+    let mut process = Process::open(&options.process, Memory::new(0)).await?;
     if let Some(address) = &options.metrics_listen {
         process.tasks.spawn(http::serve(
             bind(address).await?,
             http::operations_router(process.monitor.clone()),
+            ConnectionLimits::DEFAULT,
             process.stop.clone(),
         ));
     }
@@ -63,25 +65,14 @@ async fn bind(address: &str) -> anyhow::Result<TcpListener> {
 }
 
 impl Process {
-    async fn open(options: &ProcessOptions) -> anyhow::Result<Self> {
-        let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| "info,sqlx=warn".into());
-        // sqlx would print the value of any URL parameter that it does not know, secret or not.
-        let filter = filter.add_directive("sqlx_postgres::options=off".parse()?);
-        let log = tracing_subscriber::fmt()
-            .with_env_filter(filter)
-            .with_writer(std::io::stderr)
-            .with_target(false)
-            .log_internal_errors(false);
-        match options.log_format {
-            LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
-            LogFormat::Json => log.json().flatten_event(true).with_span_list(false).init(),
-        }
+    async fn open(options: &ProcessOptions, memory: Arc<Memory>) -> anyhow::Result<Self> {
         std::panic::set_hook(Box::new(|panic| tracing::error!(cause = ?panic.to_string(), "panic")));
         raise_open_file_limit();
         let stop = CancellationToken::new();
         let monitor = Monitor { store: options.database.open().await?, metrics: http::install_metrics()? };
+        monitor.store.share_signals()?;
         tokio::spawn(stop_on_signal(stop.clone())?);
-        Ok(Self { monitor, stop, tasks: JoinSet::new() })
+        Ok(Self { monitor, memory, stop, tasks: JoinSet::new() })
     }
 
     async fn run(mut self, options: &ProcessOptions) -> anyhow::Result<()> {
@@ -97,10 +88,9 @@ impl Process {
             self.tasks
                 .spawn(Courier::new(store.clone(), options.webhook_hosts.clone(), secret)?.run(self.stop.clone()));
         }
-        self.tasks.spawn(
-            Upkeep { store: store.clone(), most_lost: options.max_attempts, retention: options.retention_days }
-                .run(self.stop.clone()),
-        );
+        let recovery = Recovery { store: store.clone(), lease: options.lease, most_lost: options.max_attempts };
+        self.tasks.spawn(recovery.run(self.stop.clone()));
+        self.tasks.spawn(Upkeep { store: store.clone(), retention: options.retention_days }.run(self.stop.clone()));
         let for_workers =
             WorkerOptions { lease: options.lease, time_limit: options.time_limit, grace: options.shutdown_grace };
         let quarantine = Arc::default();
@@ -109,6 +99,7 @@ impl Process {
                 Worker::new(
                     store.clone(),
                     for_workers,
+                    self.memory.clone(),
                     Arc::clone(&quarantine),
                     compute_pool(options.threads.into(), true)?,
                 )

@@ -8,7 +8,7 @@ use axum::http::request::Parts;
 use axum::http::uri::Authority;
 use axum::http::{HeaderMap, header};
 
-use super::{Problem, ProblemCode, Shared};
+use super::{App, Options, Problem, ProblemCode, Shared};
 use crate::jobs::DEFAULT_PROJECT;
 
 /// A caller who may use this request's method: a read-only key passes only for GET and HEAD.
@@ -21,7 +21,8 @@ impl FromRequestParts<Shared> for Caller {
 
     async fn from_request_parts(parts: &mut Parts, app: &Shared) -> Result<Self, Problem> {
         if !app.has_keys.load(Relaxed) && !app.store.has_keys().await? {
-            return refuse_foreign_pages(&parts.headers, app.options.allow_open)
+            warn_if_forwarded(app, &parts.headers);
+            return refuse_foreign_pages(&parts.headers, &app.options)
                 .map(|()| Self { project: DEFAULT_PROJECT.into() });
         }
         app.has_keys.store(true, Relaxed);
@@ -42,8 +43,22 @@ impl FromRequestParts<Shared> for Caller {
     }
 }
 
+/// A proxy on this machine takes a service that listens on loopback to everyone who can reach the proxy.
+fn warn_if_forwarded(app: &App, headers: &HeaderMap) {
+    const FROM_PROXIES: [&str; 6] =
+        ["forwarded", "via", "x-forwarded-for", "x-forwarded-host", "x-forwarded-proto", "x-real-ip"];
+    if app.options.public_url.is_some() || FROM_PROXIES.iter().any(|name| headers.contains_key(*name)) {
+        app.exposure_warning.call_once(|| {
+            tracing::warn!(
+                "this service is behind a proxy and has no API keys, so whoever can reach the proxy can read and delete \
+                 every job; run `georisk keys create` to require a key"
+            )
+        });
+    }
+}
+
 /// Any web page can make a browser call a loopback port, directly or by pointing its own name at it.
-fn refuse_foreign_pages(headers: &HeaderMap, any_host: bool) -> Result<(), Problem> {
+fn refuse_foreign_pages(headers: &HeaderMap, options: &Options) -> Result<(), Problem> {
     let text = |name| headers.get(name).map(|value| value.to_str().unwrap_or("?"));
     let forbidden = |code, what| {
         Err(Problem::new(
@@ -51,18 +66,21 @@ fn refuse_foreign_pages(headers: &HeaderMap, any_host: bool) -> Result<(), Probl
             format!("with no API keys, the service answers only {what}; `georisk keys create` lifts this"),
         ))
     };
-    let is_loopback = |host: &str| {
-        host.eq_ignore_ascii_case("localhost")
+    let public = options.public_url.as_ref();
+    let is_own_host = |host: &str| {
+        public.is_some_and(|url| url.host().eq_ignore_ascii_case(host))
+            || host.eq_ignore_ascii_case("localhost")
             || host.trim_matches(['[', ']']).parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback())
     };
     let host = text(header::HOST);
-    if !any_host
-        && host.is_some_and(|host| !host.parse::<Authority>().is_ok_and(|authority| is_loopback(authority.host())))
+    if !options.allow_open
+        && host.is_some_and(|host| !host.parse::<Authority>().is_ok_and(|authority| is_own_host(authority.host())))
     {
         return forbidden(ProblemCode::ForeignHost, "under the Host localhost or a loopback address");
     }
     let is_own = |origin: &str| {
-        origin.split_once("://").zip(host).is_some_and(|((_, origin), host)| origin.eq_ignore_ascii_case(host))
+        public.is_some_and(|url| url.origin() == origin)
+            || origin.split_once("://").zip(host).is_some_and(|((_, origin), host)| origin.eq_ignore_ascii_case(host))
     };
     if text(header::ORIGIN).is_some_and(|origin| !is_own(origin)) {
         return forbidden(ProblemCode::ForeignOrigin, "pages of its own Origin");

@@ -24,13 +24,21 @@ const ERRORS: [(&str, &str); 10] = [
     ("409", "The job's status does not allow it."),
     ("413", "The body is too large."),
     ("422", "The request has faults; `errors` points at each."),
-    ("429", "A limit on queued jobs or waiting connections is reached; see Retry-After."),
+    ("429", "A limit on queued jobs, waiting connections or memory is reached; see Retry-After."),
     ("503", "The database is unavailable; see Retry-After."),
     ("default", "Any other error."),
 ];
 
 pub static DOCUMENT: LazyLock<String> =
     LazyLock::new(|| build().to_pretty_json().expect("the document is plain data") + "\n");
+
+/// With the URL to which Swagger UI and generated clients should send their calls.
+pub fn served_at(public_url: Option<&str>) -> String {
+    let Some(url) = public_url else { return DOCUMENT.clone() };
+    let mut document = build();
+    document.servers = Some(vec![utoipa::openapi::Server::new(url)]);
+    document.to_pretty_json().expect("the document is plain data")
+}
 
 /// One plain object with the properties of all its parts, which code generators handle better than `allOf`.
 fn flattened(schema: &RefOr<Schema>, all: &utoipa::openapi::Components) -> Object {

@@ -11,6 +11,7 @@ use utoipa::ToSchema;
 use super::ProblemCode;
 use crate::input::FieldError;
 use crate::jobs::StoreError;
+use crate::jobs::memory::NoRoom;
 use crate::request::Refusal;
 
 pub const MEDIA_TYPE: &str = "application/problem+json";
@@ -50,6 +51,10 @@ impl Problem {
         Self { code: ProblemCode::IdempotencyKeyReused, ..invalid }
     }
 
+    pub fn no_such_job() -> Self {
+        Self::new(ProblemCode::JobNotFound, "this project has no job with that id")
+    }
+
     /// The cause goes to the log, not to the client.
     pub fn internal(cause: impl Display) -> Self {
         tracing::error!(cause = ?cause.to_string(), "internal error");
@@ -78,15 +83,25 @@ impl From<Refusal> for Problem {
     }
 }
 
+impl From<NoRoom> for Problem {
+    fn from(_: NoRoom) -> Self {
+        Self::new(ProblemCode::MemoryFull, "too many large bodies are being sent or received at once; try again")
+    }
+}
+
 impl From<StoreError> for Problem {
     fn from(error: StoreError) -> Self {
         if let StoreError::Corrupt(_) = error {
             return Self::internal(error);
         }
+        if error.is_unstorable_text() {
+            let detail = "the request has a character that the database cannot store, since that is not UTF-8";
+            return Self::new(ProblemCode::UnstorableText, detail);
+        }
         tracing::warn!(error = ?error.to_string(), "the database failed a request");
         Self::new(
             ProblemCode::DatabaseUnavailable,
-            "the database is unavailable or full; try again, with an Idempotency-Key if this was a submission",
+            "the database is unavailable, read-only or full; try again, with an Idempotency-Key if this was a submission",
         )
     }
 }

@@ -1,27 +1,26 @@
-//! Query parameters. An unknown or malformed one is an error: a misspelt filter must not return everything.
+//! Reads query parameters. A malformed one is an error: a misspelt filter must not return everything.
 
-use super::{Problem, ProblemCode};
-use crate::input::unknown_name;
+use super::{App, Problem, ProblemCode};
+use crate::jobs::memory::Reservation;
 
 const MOST_LABELS: usize = 8;
 pub const DEFAULT_PAGE: usize = 100;
 pub const LARGEST_PAGE: usize = 1000;
 
+/// Long pages take turns. One of the default length never waits.
+pub async fn page_workspace(app: &App, rows: usize) -> Reservation {
+    const USUAL_ROW: usize = 2 << 10;
+    app.memory.workspace(rows * USUAL_ROW, 16).await
+}
+
 pub struct Query(Vec<(String, String)>);
 
 impl Query {
-    /// The names allowed are those that `Documented` declares.
-    pub fn parse<Documented: utoipa::IntoParams>(raw: Option<String>) -> Result<Self, Problem> {
+    /// Unknown names have been refused before the handler runs.
+    pub fn parse(raw: Option<String>) -> Result<Self, Problem> {
         let pairs: Vec<(String, String)> =
             url::form_urlencoded::parse(raw.unwrap_or_default().as_bytes()).into_owned().collect();
-        let known = Documented::into_params(|| None);
         for (index, (name, value)) in pairs.iter().enumerate() {
-            if known.iter().all(|parameter| parameter.name != *name) {
-                return Err(Problem::new(
-                    ProblemCode::UnknownParameter,
-                    unknown_name("query parameter", name, known.iter().map(|parameter| &*parameter.name)),
-                ));
-            }
             let most = if name == "label" { MOST_LABELS } else { 1 };
             if pairs[..index].iter().filter(|(earlier, _)| earlier == name).count() >= most {
                 return Err(Problem::new(

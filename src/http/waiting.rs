@@ -8,7 +8,6 @@ use tokio::sync::SemaphorePermit;
 use tokio::time::Instant;
 
 use super::{App, Problem, ProblemCode, Shared};
-use crate::jobs::StoreError;
 
 /// How long the caller will wait for a job to end. A preference that cannot be read is ignored, as the RFC asks.
 pub struct Patience(Option<Duration>);
@@ -61,11 +60,8 @@ impl Patience {
 
 impl Place<'_> {
     /// Returns early at shutdown.
-    pub async fn wait(self, project: &str, id: &str) -> Result<(), StoreError> {
-        self.app
-            .stop
-            .run_until_cancelled(self.app.store.wait_for_end(project, id, Instant::now() + self.patience))
-            .await
-            .unwrap_or(Ok(()))
+    pub async fn wait(self, project: &str, id: &str) {
+        let deadline = Instant::now() + self.patience;
+        self.app.stop.run_until_cancelled(self.app.store.wait_for_end(project, id, deadline)).await;
     }
 }

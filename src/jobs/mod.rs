@@ -1,7 +1,10 @@
 //! A job's life: stored, queued, leased to a worker, ended, and announced.
 
 mod compute_pool;
+mod crypto;
 mod job;
+pub mod memory;
+mod recovery;
 pub mod register;
 mod signals;
 pub mod store;
@@ -11,6 +14,7 @@ mod worker;
 
 pub use compute_pool::compute_pool;
 pub use job::{Job, JobError, JobProgress, Status, timestamp};
+pub use recovery::Recovery;
 pub use store::{Store, StoreError};
 pub use upkeep::Upkeep;
 pub use worker::{Worker, WorkerOptions};

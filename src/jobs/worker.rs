@@ -6,22 +6,25 @@ use std::time::Duration;
 
 use rayon::ThreadPool;
 use tokio::sync::{Mutex, oneshot};
+use tokio::task::JoinHandle;
 use tokio::time::{Instant, sleep, timeout};
 use tokio_util::sync::CancellationToken;
-use tokio_util::task::TaskTracker;
 
+use super::job::JobError;
+use super::memory::{COPIES_TO_PARSE, Memory, Reservation};
+use super::store::Store;
+use super::store::documents::Inputs;
 use super::store::queue::{Claim, Ending, Lease};
-use super::{JobError, Store};
 use crate::assessment::RunError;
-use crate::input::Files;
 use crate::reliability::Control;
 use crate::request::Assessment;
 
 const HEARTBEAT: Duration = Duration::from_millis(250);
-/// How often an idle worker looks for a job that no signal announced.
+/// How often an idle worker looks for a job that no signal announced, and how soon a failed call is tried again.
 const POLL: Duration = Duration::from_millis(500);
-/// How long a finished result is kept while the database is away, before the job is left to run again.
-const MOST_RESULT_RETRIES: u32 = 120;
+/// How often a database that takes heartbeats may refuse a result, before the job is left to run again.
+const MOST_REFUSALS: u32 = 120;
+const STORING: &str = "storing the result";
 
 #[derive(Clone, Copy)]
 pub struct WorkerOptions {
@@ -34,11 +37,12 @@ pub struct WorkerOptions {
 pub struct Worker {
     store: Store,
     options: WorkerOptions,
+    memory: Arc<Memory>,
     /// Shared by a process's workers, which run one suspect job at a time: then only the true killer is failed.
     quarantine: Arc<Mutex<()>>,
     /// Each worker has its own: in a shared pool, a quick job could be stuck beneath a long one's stolen task.
     pool: ThreadPool,
-    compute: fn(&str, &Files, &Control) -> Ending,
+    compute: fn(Inputs, Reservation, &Control) -> Ending,
 }
 
 /// Why a worker stops a computation.
@@ -48,70 +52,89 @@ enum Interruption {
     Shutdown,
 }
 
-fn assess(request: &str, files: &Files, control: &Control) -> Ending {
-    match Assessment::from_json(request, files).map(|assessment| assessment.run(control)) {
-        Ok(Ok(outcome)) => Ending::Succeeded(outcome),
-        Ok(Err(RunError::Cancelled)) => Ending::Cancelled,
-        Ok(Err(failure)) => Ending::Failed(JobError::new("no_result", failure)),
-        Err(refusal) => Ending::Failed(JobError::new("invalid_request", refusal)),
+fn assess(inputs: Inputs, workspace: Reservation, control: &Control) -> Ending {
+    let mut assessment = match Assessment::from_json(&inputs.request, &inputs.files) {
+        Ok(assessment) => assessment,
+        Err(refusal) => return Ending::Failed(JobError::new("invalid_request", refusal)),
+    };
+    // The run may take an hour, and needs none of these.
+    drop((inputs, std::mem::take(&mut assessment.text), workspace));
+    match assessment.run(control) {
+        Ok(outcome) => Ending::Succeeded(outcome),
+        Err(RunError::Cancelled) => Ending::Cancelled,
+        Err(failure) => Ending::Failed(JobError::new("no_result", failure)),
     }
 }
 
+/// Whether the job is still this worker's; None if the database does not say.
+///
+/// It gives up on a silent connection soon enough to try another before the lease ends.
+async fn heartbeat(store: &Store, lease: &Lease, length: Duration, fraction: f64, stage: &str) -> Option<bool> {
+    timeout((length / 3).max(Duration::from_secs(1)), store.heartbeat(lease, length, fraction, stage)).await.ok()?.ok()
+}
+
 impl Worker {
-    pub fn new(store: Store, options: WorkerOptions, quarantine: Arc<Mutex<()>>, pool: ThreadPool) -> Self {
-        Self { store, options, quarantine, pool, compute: assess }
+    pub fn new(
+        store: Store,
+        options: WorkerOptions,
+        memory: Arc<Memory>,
+        quarantine: Arc<Mutex<()>>,
+        pool: ThreadPool,
+    ) -> Self {
+        Self { store, options, memory, quarantine, pool, compute: assess }
     }
 
     pub async fn run(self, stop: CancellationToken) {
         // One result is stored while the next job is claimed, so that the two can share a sync of the disk.
-        let recording = TaskTracker::new();
-        recording.close();
+        let mut recording: Option<JoinHandle<()>> = None;
         while !stop.is_cancelled() {
             let mut turn = self.quarantine.try_lock().ok();
             let claimed = self.store.claim(self.options.lease, turn.is_some()).await;
             turn.take_if(|_| !matches!(claimed, Ok(Some(Claim { is_suspect: true, .. }))));
             match claimed {
-                Ok(Some(Claim { lease, request, files, .. })) => {
-                    let Some(ending) = self.work(&lease, request, files, &stop).await else { continue };
-                    recording.wait().await;
-                    recording.spawn(record(self.store.clone(), lease, ending, stop.clone()));
+                Ok(Some(Claim { lease, inputs, inputs_size, .. })) => {
+                    let Some(ending) = self.work(&lease, inputs, inputs_size, &stop).await else { continue };
+                    let next = tokio::spawn(record(self.store.clone(), lease, self.options.lease, ending));
+                    if let Some(previous) = recording.replace(next) {
+                        _ = previous.await;
+                    }
                 }
-                // The upkeep task reports an absent database, once.
+                // The recovery task reports an absent database, once.
                 Ok(None) | Err(_) => {
                     _ = stop.run_until_cancelled(timeout(POLL, self.store.signals.queued().notified())).await
                 }
             }
         }
-        recording.wait().await;
+        if let Some(last) = recording {
+            _ = last.await;
+        }
     }
 
     /// None if the job is no longer this worker's to end.
-    async fn work(&self, lease: &Lease, request: String, files: Files, stop: &CancellationToken) -> Option<Ending> {
-        let (control, compute, started) = (Arc::new(Control::default()), self.compute, Instant::now());
-        let ((sender, mut computed), watched) = (oneshot::channel(), control.clone());
-        self.pool.spawn(move || {
-            let panicked = |_| {
-                Ending::Failed(JobError::new(
-                    "internal",
-                    "the engine met a fault of its own; please report it with this request",
-                ))
-            };
-            _ = sender
-                .send(catch_unwind(AssertUnwindSafe(|| compute(&request, &files, &watched))).unwrap_or_else(panicked));
-        });
-        // The watch is never dropped in the middle of a query, which could leave its connection in doubt.
-        let done = CancellationToken::new();
+    async fn work(
+        &self,
+        lease: &Lease,
+        inputs: Option<Inputs>,
+        size: usize,
+        stop: &CancellationToken,
+    ) -> Option<Ending> {
+        let (control, started) = (Arc::new(Control::default()), Instant::now());
+        // The watch is let finish its query, since dropping one costs its connection.
+        let (done, interrupted) = (CancellationToken::new(), CancellationToken::new());
         let watch = async {
             let interruption = self.watch(lease, &control, started, stop, &done).await;
             control.cancel();
+            interrupted.cancel();
             interruption
         };
-        let wait = async {
-            let ending = (&mut computed).await.unwrap_or(Ending::Cancelled);
-            done.cancel();
-            ending
+        let compute = async {
+            let _done = done.drop_guard_ref();
+            match interrupted.run_until_cancelled(self.load(lease, inputs, size)).await.flatten() {
+                Some((inputs, workspace)) => self.compute(inputs, workspace, control.clone()).await,
+                None => Ending::Cancelled,
+            }
         };
-        let ending = match tokio::join!(wait, watch) {
+        let ending = match tokio::join!(compute, watch) {
             (_, Some(Interruption::LeaseLost)) => return None,
             (Ending::Cancelled, Some(Interruption::TimeLimit)) => Ending::Failed(JobError::new(
                 "time_limit",
@@ -127,6 +150,36 @@ impl Worker {
         Some(ending)
     }
 
+    /// The job's inputs, with room to read them. None if the job is gone.
+    async fn load(&self, lease: &Lease, claimed: Option<Inputs>, size: usize) -> Option<(Inputs, Reservation)> {
+        loop {
+            let workspace = self.memory.workspace(size, COPIES_TO_PARSE).await;
+            if let Some(inputs) = claimed {
+                return Some((inputs, workspace));
+            }
+            if let Ok(inputs) = self.store.inputs(&lease.id, size).await {
+                return Some((inputs?, workspace));
+            }
+            drop(workspace);
+            sleep(POLL).await;
+        }
+    }
+
+    async fn compute(&self, inputs: Inputs, workspace: Reservation, control: Arc<Control>) -> Ending {
+        let ((sender, computed), compute) = (oneshot::channel(), self.compute);
+        self.pool.spawn(move || {
+            let panicked = |_| {
+                Ending::Failed(JobError::new(
+                    "internal",
+                    "the engine met a fault of its own; please report it with this request",
+                ))
+            };
+            _ = sender
+                .send(catch_unwind(AssertUnwindSafe(|| compute(inputs, workspace, &control))).unwrap_or_else(panicked));
+        });
+        computed.await.unwrap_or(Ending::Cancelled)
+    }
+
     /// Beats until the computation is `done`, or must be interrupted.
     async fn watch(
         &self,
@@ -140,8 +193,8 @@ impl Worker {
         loop {
             // Any job's end may ring this signal; the heartbeat then tells whether it was this one's cancellation.
             done.run_until_cancelled(timeout(HEARTBEAT, self.store.signals.ended(&lease.id).notified())).await?.ok();
-            if let Ok(false) =
-                self.store.heartbeat(lease, self.options.lease, control.fraction(), control.stage()).await
+            if heartbeat(&self.store, lease, self.options.lease, control.fraction(), control.stage()).await
+                == Some(false)
             {
                 return Some(Interruption::LeaseLost);
             }
@@ -156,27 +209,44 @@ impl Worker {
     }
 }
 
-async fn record(store: Store, lease: Lease, ending: Ending, stop: CancellationToken) {
+/// Stores the ending, however long the database is away, and keeps the lease until then.
+async fn record(store: Store, lease: Lease, length: Duration, mut ending: Ending) {
     if let Ending::Failed(error) = &ending {
         tracing::warn!(job = lease.id, code = error.code, "job failed");
     }
-    for _ in 0..MOST_RESULT_RETRIES {
-        match store.finish(&lease, &ending).await {
-            Ok(true) => return tracing::debug!(job = lease.id, "job ended"),
-            Ok(false) => {
-                return tracing::info!(job = lease.id, "result dropped: the job was cancelled or taken over");
+    let (mut refusals, mut has_warned) = (0, false);
+    while refusals < MOST_REFUSALS {
+        let keep_lease = async {
+            loop {
+                sleep(length / 4).await;
+                heartbeat(&store, &lease, length, 1.0, STORING).await;
             }
-            Err(error) => tracing::warn!(job = lease.id, %error, "cannot store a result yet"),
+        };
+        let stored = tokio::select! {
+            stored = store.finish(&lease, &ending) => stored,
+            never = keep_lease => never,
+        };
+        match stored {
+            Ok(true) => return tracing::debug!(job = lease.id, "job ended"),
+            Ok(false) => return tracing::info!(job = lease.id, "result dropped: the job has ended or was taken over"),
+            Err(error) if error.is_unstorable_text() => {
+                let detail = "its result has a character that the database cannot store, since that is not UTF-8";
+                ending = Ending::Failed(JobError::new("internal", detail));
+            }
+            Err(error) if !std::mem::replace(&mut has_warned, true) => {
+                tracing::warn!(job = lease.id, %error, "cannot store a result yet");
+            }
+            Err(_) => {}
         }
-        if stop.run_until_cancelled(sleep(POLL)).await.is_none() {
-            return;
-        }
+        refusals += u32::from(heartbeat(&store, &lease, length, 1.0, STORING).await.is_some());
+        sleep(POLL).await;
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::input::Files;
     use crate::jobs::Status;
     use crate::jobs::store::submission::{Accepted, Submission};
 
@@ -204,15 +274,16 @@ mod tests {
         let mut worker = Worker::new(
             store.clone(),
             WorkerOptions { lease: minute, time_limit: minute, grace: minute },
+            Memory::new(0),
             Arc::default(),
             crate::jobs::compute_pool(1, false).unwrap(),
         );
-        worker.compute = |request, files, control| {
-            if request.contains("panics") { panic!("on purpose") } else { assess(request, files, control) }
+        worker.compute = |inputs, workspace, control| {
+            if inputs.request.contains("panics") { panic!("on purpose") } else { assess(inputs, workspace, control) }
         };
         tokio::spawn(worker.run(CancellationToken::new()));
         for (id, wanted) in ids.iter().zip([Status::Failed, Status::Succeeded]) {
-            store.wait_for_end("p", id, Instant::now() + minute).await.unwrap();
+            store.wait_for_end("p", id, Instant::now() + minute).await;
             assert_eq!(store.status("p", id).await.unwrap(), Some(wanted));
         }
     }
@@ -223,7 +294,9 @@ mod tests {
         let store = open(&folder).await;
         let id = submit(&store, "job").await;
         let stale = store.claim(Duration::ZERO, true).await.unwrap().unwrap().lease;
-        while store.recover(5).await.unwrap() == 0 {}
+        while store.status("p", &id).await.unwrap() == Some(Status::Running) {
+            store.recover(&store.expired_leases().await.unwrap(), 5).await.unwrap();
+        }
         let current = store.claim(Duration::from_secs(60), true).await.unwrap().unwrap().lease;
         assert!(!store.heartbeat(&stale, Duration::ZERO, 0.5, "").await.unwrap());
         assert!(!store.finish(&stale, &Ending::Failed(JobError::new("internal", "stale"))).await.unwrap());

@@ -16,7 +16,7 @@ export function notify(message) {
 /** Resolves to the response, or throws an error that carries the problem document. */
 export async function call(path, options = {}) {
   const key = sessionStorage.getItem("key");
-  const response = await fetch(path, { ...options, headers: key ? { authorization: `Bearer ${key}` } : {} });
+  const response = await fetch(new URL(`..${path}`, import.meta.url), { ...options, headers: key ? { authorization: `Bearer ${key}` } : {} });
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({ detail: `the service answered ${response.status}` }));
   const message = response.status === 401 ? "Enter a valid API key at the top of the page." : problem.detail;

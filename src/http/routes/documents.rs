@@ -1,12 +1,19 @@
 //! A job's report, and the files that came with it.
 
+use axum::Extension;
+use axum::body::Bytes;
 use axum::extract::{Path, State};
 use axum::http::header;
-use axum::response::{Html, IntoResponse};
+use axum::response::{Html, IntoResponse, Response};
 
 use super::jobs::{find, job_id};
 use crate::http::access::Caller;
-use crate::http::{Problem, ProblemCode, Shared};
+use crate::http::outgoing::{Counted, Held};
+use crate::http::presentation::load_documents;
+use crate::http::{App, Problem, ProblemCode, Shared};
+use crate::jobs::Status;
+use crate::jobs::memory::{COPIES_TO_LOAD, COPIES_TO_PARSE};
+use crate::jobs::store::documents::{Documents, StoredJob};
 use crate::report;
 use crate::request::Finished;
 
@@ -22,30 +29,47 @@ pub async fn get_report(
     caller: Caller,
     Path(id): Path<String>,
 ) -> Result<impl IntoResponse, Problem> {
-    // A report reads the whole input and result, so it takes a turn among the large requests.
-    let turn = app.checking[1].clone().acquire_owned().await.map_err(Problem::internal)?;
-    let full = find(&app, &caller, &id).await?;
-    let unfinished = || {
-        Problem::new(
-            ProblemCode::JobNotSucceeded,
-            format!("only a succeeded job has a report, and this one's status is {}", full.job.status.name()),
-        )
+    report_response(&app, find(&app, &caller, &id).await?).await
+}
+
+pub async fn report_response(app: &App, stored: StoredJob) -> Result<Response, Problem> {
+    let html = rendered(app, stored, "report", |finished| finished.html().map(Vec::from)).await?;
+    let policy = [(header::CONTENT_SECURITY_POLICY, report::CONTENT_SECURITY_POLICY)];
+    Ok((policy, Extension(Counted), Html(html)).into_response())
+}
+
+/// One `form` of a succeeded job's result.
+async fn rendered(
+    app: &App,
+    mut stored: StoredJob,
+    form: &str,
+    render: fn(&Finished) -> serde_json::Result<Vec<u8>>,
+) -> Result<Bytes, Problem> {
+    if stored.job.status != Status::Succeeded {
+        let detail =
+            format!("only a succeeded job has a {form}, and this one's status is {}", stored.job.status.name());
+        return Err(Problem::new(ProblemCode::JobNotSucceeded, detail));
+    }
+    let name = format!("{} {form}", stored.job.id);
+    let make = async {
+        let turn = app.processor_turn(stored.documents_size).await?;
+        let workspace = app.memory.workspace(stored.documents_size, COPIES_TO_PARSE).await;
+        let Documents { request, result } = load_documents(app, &mut stored).await?;
+        let render = move || {
+            let (job, _held) = (stored.job, (turn, workspace));
+            render(&Finished {
+                settings: &job.settings,
+                request: &request,
+                result: result.as_deref().unwrap_or_default(),
+                engine_version: &job.engine_version,
+                stored: job.finished_at.as_deref().map(|finished| (job.id.as_str(), finished)),
+            })
+        };
+        let bytes = tokio::task::spawn_blocking(render).await.map_err(Problem::internal)?.map_err(Problem::internal)?;
+        let room = app.memory.try_hold(bytes.len())?;
+        Ok(Held::new(bytes, room))
     };
-    let result = full.result.ok_or_else(unfinished)?;
-    let render = move || {
-        let (job, _turn) = (&full.job, turn);
-        let stored = job.finished_at.as_deref().map(|finished| (job.id.as_str(), finished));
-        Finished {
-            settings: &job.settings,
-            request: &full.request,
-            result: &result,
-            engine_version: &job.engine_version,
-            stored,
-        }
-        .html()
-    };
-    let html = tokio::task::spawn_blocking(render).await.map_err(Problem::internal)?.map_err(Problem::internal)?;
-    Ok(([(header::CONTENT_SECURITY_POLICY, report::CONTENT_SECURITY_POLICY)], Html(html)))
+    app.shared_bodies.get(name, make).await
 }
 
 /// Get a file that was uploaded with a job, byte for byte.
@@ -58,13 +82,16 @@ pub async fn get_file(
     caller: Caller,
     Path((id, name)): Path<(String, String)>,
 ) -> Result<impl IntoResponse, Problem> {
-    let content = if name.contains(char::is_control) {
-        None
-    } else {
-        app.store.file(&caller.project, job_id(&id)?, &name).await?
+    let missing = || Problem::new(ProblemCode::FileNotFound, "this project has no such job, or the job no such file");
+    if name.contains(char::is_control) {
+        return Err(missing());
+    }
+    let size = app.store.file_size(&caller.project, job_id(&id)?, &name).await?.ok_or_else(missing)?;
+    let load = async {
+        let room = app.memory.hold(size).await?;
+        let _workspace = app.memory.workspace(size, COPIES_TO_LOAD).await;
+        Ok(Held::new(app.store.file(&id, &name, size).await?.ok_or_else(missing)?, room))
     };
-    let content = content.ok_or_else(|| {
-        Problem::new(ProblemCode::FileNotFound, "this project has no such job, or the job no such file")
-    })?;
-    Ok(([(header::CONTENT_DISPOSITION, "attachment")], content))
+    let content = app.shared_bodies.get(format!("{id} file {name}"), load).await?;
+    Ok(([(header::CONTENT_DISPOSITION, "attachment")], Extension(Counted), content))
 }

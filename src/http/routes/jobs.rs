@@ -5,16 +5,18 @@ use axum::body::Body;
 use axum::extract::{Path, RawQuery, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
+use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
 use crate::http::access::Caller;
-use crate::http::query::{DEFAULT_PAGE, Query};
+use crate::http::outgoing::Held;
+use crate::http::presentation::{WITHOUT_DOCUMENTS, documents_json, job_response, present};
+use crate::http::query::{DEFAULT_PAGE, Query, page_workspace};
 use crate::http::schemas::{JobRequest, JobWithDocuments, Upload};
 use crate::http::waiting::Patience;
 use crate::http::{App, Problem, ProblemCode, Shared, upload};
-use crate::jobs::store::records::{FullJob, JobFilter};
+use crate::jobs::store::documents::{Documents, StoredJob};
+use crate::jobs::store::records::JobFilter;
 use crate::jobs::store::submission::Accepted;
 use crate::jobs::{Job, Status};
 use crate::kinds::Kind;
@@ -26,37 +28,12 @@ pub fn job_id(id: &str) -> Result<&str, Problem> {
     if id.len() == 36 && id.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b'-') {
         Ok(id)
     } else {
-        Err(no_such_job())
+        Err(Problem::no_such_job())
     }
 }
 
-fn no_such_job() -> Problem {
-    Problem::new(ProblemCode::JobNotFound, "this project has no job with that id")
-}
-
-pub async fn find(app: &App, caller: &Caller, id: &str) -> Result<FullJob, Problem> {
-    app.store.job(&caller.project, job_id(id)?).await?.ok_or_else(no_such_job)
-}
-
-/// The job with its input and result, which are passed on as they were stored.
-fn present(full: &FullJob) -> Result<Response, Problem> {
-    #[derive(Deserialize)]
-    struct Request<'a> {
-        #[serde(borrow)]
-        input: &'a RawValue,
-    }
-    #[derive(Serialize)]
-    struct Presented<'a> {
-        #[serde(flatten)]
-        job: &'a Job,
-        files: &'a [String],
-        input: &'a RawValue,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        result: Option<&'a RawValue>,
-    }
-    let Request { input } = serde_json::from_str(&full.request).map_err(Problem::internal)?;
-    let result = full.result.as_deref().map(serde_json::from_str).transpose().map_err(Problem::internal)?;
-    Ok(Json(Presented { job: &full.job, files: &full.file_names, input, result }).into_response())
+pub async fn find(app: &App, caller: &Caller, id: &str) -> Result<StoredJob, Problem> {
+    app.store.job(&caller.project, job_id(id)?).await?.ok_or_else(Problem::no_such_job)
 }
 
 fn idempotency_key(headers: &HeaderMap) -> Result<Option<&str>, Problem> {
@@ -96,7 +73,7 @@ pub async fn submit_job(
     // Taken first, so that any refusal below still drains it.
     let body = upload::Incoming::new(body, &headers);
     let (caller, key) = (caller?, idempotency_key(&headers)?);
-    let (submission, memory) = upload::receive(&app, &headers, body).await?;
+    let upload::Received { submission, room, workspace } = upload::receive(&app, &headers, body).await?;
     let place = patience.reserve(&app)?;
     let (job, is_new) = match app.store.submit(&caller.project, &submission, key, app.options.most_queued).await? {
         Accepted::New(job) => (job, true),
@@ -111,24 +88,30 @@ pub async fn submit_job(
             ));
         }
     };
-    let mut full = FullJob { job, file_names: submission.file_names(), request: submission.request, result: None };
-    drop((submission.files, memory));
+    let (location, file_names) = ([(header::LOCATION, format!("/v1/jobs/{}", job.id))], submission.file_names());
+    let documents = Documents { request: submission.request, result: None };
+    drop(submission.files);
+    if is_new && place.is_none() {
+        let documents = Held::new(documents_json(&documents)?, room).into_bytes();
+        return Ok((StatusCode::ACCEPTED, location, job_response(&job, &file_names, documents)?).into_response());
+    }
+    // A thousand callers may wait, and must not each hold a large request meanwhile.
+    drop((documents, room, workspace));
     let has_waited = place.is_some();
     if let Some(place) = place {
-        // A thousand callers may wait, and must not each hold a large request meanwhile.
-        full.request = r#"{"input": null}"#.into();
-        _ = place.wait(&caller.project, &full.job.id).await;
+        place.wait(&caller.project, &job.id).await;
     }
-    if has_waited || !is_new {
-        match app.store.job(&caller.project, &full.job.id).await {
-            Ok(Some(latest)) => full = latest,
-            Err(error) if !is_new => return Err(error.into()),
-            // A new job is stored by now, so a failure to read it back must not look like a refusal.
-            _ => {}
-        }
-    }
-    let status = if has_waited && full.job.status.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED };
-    Ok((status, [(header::LOCATION, format!("/v1/jobs/{}", full.job.id))], present(&full)?).into_response())
+    let latest = async {
+        let stored = find(&app, &caller, &job.id).await?;
+        let status = if has_waited && stored.job.status.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED };
+        Ok::<_, Problem>((status, present(&app, stored).await?))
+    };
+    let (status, response) = match latest.await {
+        // A new job is stored by now, so a failure to read it back must not look like a refusal.
+        Err(_) if is_new => (StatusCode::ACCEPTED, job_response(&job, &file_names, WITHOUT_DOCUMENTS)?),
+        latest => latest?,
+    };
+    Ok((status, location, response).into_response())
 }
 
 /// Get a job, with its result once it has succeeded.
@@ -147,9 +130,9 @@ pub async fn get_job(
     Path(id): Path<String>,
 ) -> Result<Response, Problem> {
     if let Some(place) = patience.reserve(&app)? {
-        place.wait(&caller.project, job_id(&id)?).await?;
+        place.wait(&caller.project, job_id(&id)?).await;
     }
-    present(&find(&app, &caller, &id).await?)
+    present(&app, find(&app, &caller, &id).await?).await
 }
 
 #[derive(IntoParams)]
@@ -184,7 +167,7 @@ pub async fn list_jobs(
     caller: Caller,
     RawQuery(query): RawQuery,
 ) -> Result<Json<JobPage>, Problem> {
-    let query = Query::parse::<ListParameters>(query)?;
+    let query = Query::parse(query)?;
     let asked = ListParameters {
         kind: query.choice("kind", Kind::ALL, Kind::name)?,
         status: query.choice("status", &Status::ALL, Status::name)?,
@@ -200,7 +183,9 @@ pub async fn list_jobs(
         labels: asked.label.unwrap_or_default(),
         before: asked.cursor,
     };
-    let (jobs, next) = app.store.list(&caller.project, &filter, asked.limit.unwrap_or(DEFAULT_PAGE)).await?;
+    let limit = asked.limit.unwrap_or(DEFAULT_PAGE);
+    let _workspace = page_workspace(&app, limit).await;
+    let (jobs, next) = app.store.list(&caller.project, &filter, limit).await?;
     Ok(Json(JobPage { jobs, next_cursor: next.map(|cursor| cursor.to_string()) }))
 }
 
@@ -217,9 +202,9 @@ pub async fn cancel_job(
     Path(id): Path<String>,
 ) -> Result<Response, Problem> {
     app.store.cancel(&caller.project, job_id(&id)?).await?;
-    let full = find(&app, &caller, &id).await?;
-    match full.job.status {
-        Status::Cancelled => present(&full),
+    let stored = find(&app, &caller, &id).await?;
+    match stored.job.status {
+        Status::Cancelled => present(&app, stored).await,
         status => Err(Problem::new(ProblemCode::JobHasEnded, format!("the job has already {}", status.name()))),
     }
 }
@@ -236,6 +221,6 @@ pub async fn delete_job(
     if app.store.delete(&caller.project, job_id(&id)?).await? {
         return Ok(StatusCode::NO_CONTENT);
     }
-    app.store.status(&caller.project, &id).await?.ok_or_else(no_such_job)?;
+    app.store.status(&caller.project, &id).await?.ok_or_else(Problem::no_such_job)?;
     Err(Problem::new(ProblemCode::JobNotEnded, "the job has not ended; cancel it first"))
 }

@@ -25,10 +25,10 @@ pub async fn get_liveness() -> Json<Health> {
     HEALTHY
 }
 
-/// Whether the database answers.
+/// Whether the database takes writes.
 #[utoipa::path(get, path = "/readyz", tag = "operations", responses((status = 200, description = "It does.", body = Health)))]
 pub async fn get_readiness(State(monitor): State<Monitor>) -> Result<Json<Health>, Problem> {
-    monitor.store.has_keys().await?;
+    monitor.store.check_writable().await?;
     Ok(HEALTHY)
 }
 

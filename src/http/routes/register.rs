@@ -11,8 +11,8 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::assessment::summary::Basis;
 use crate::http::access::Caller;
-use crate::http::query::{DEFAULT_PAGE, LARGEST_PAGE, Query};
-use crate::http::{App, Problem, Shared};
+use crate::http::query::{DEFAULT_PAGE, LARGEST_PAGE, Query, page_workspace};
+use crate::http::{App, Problem, Shared, accept};
 use crate::jobs::register::{self, RegisterRow};
 use crate::jobs::store::register::RegisterFilter;
 use crate::jobs::{StoreError, timestamp};
@@ -73,12 +73,15 @@ fn microseconds(text: &str) -> Option<i64> {
 }
 
 async fn page(app: &App, project: &str, filter: &RegisterFilter, limit: usize) -> Result<RegisterPage, StoreError> {
+    let _workspace = page_workspace(app, limit).await;
     let (entries, next_cursor) = app.store.register(project, filter, limit).await?;
     let mut page = RegisterPage { rows: Vec::new(), removed: Vec::new(), next_cursor };
     for entry in entries {
         let (reference, updated_at) = (entry.reference, timestamp(entry.updated_at));
         match entry.assessed {
-            Some(assessed) => page.rows.push(RegisterRow::new(reference, updated_at, assessed, &app.options.bands)),
+            Some(assessed) => {
+                page.rows.push(RegisterRow::new(reference, updated_at, assessed, &app.options.bands, &app.link("")))
+            }
             None => page.removed.push(RemovedRow { reference, updated_at }),
         }
     }
@@ -96,7 +99,7 @@ pub async fn get_register(
     headers: HeaderMap,
     RawQuery(query): RawQuery,
 ) -> Result<Response, Problem> {
-    let query = Query::parse::<RegisterParameters>(query)?;
+    let query = Query::parse(query)?;
     let asked = RegisterParameters {
         kind: query.choice("kind", Kind::ALL, Kind::name)?,
         basis: query.choice("basis", &Basis::ALL, Basis::name)?,
@@ -108,9 +111,7 @@ pub async fn get_register(
         cursor: query.cursor()?,
         format: query.choice("format", &["json", "csv"], |format| format)?,
     };
-    let accepted = headers.get(header::ACCEPT).and_then(|accept| accept.to_str().ok()).unwrap_or_default();
-    let prefers_csv =
-        accepted.find("text/csv").is_some_and(|csv| accepted.find("application/json").is_none_or(|json| csv < json));
+    let prefers_csv = accept::preferred(&headers, &["application/json", "text/csv"]) == 1;
     let is_csv = asked.format.map_or(prefers_csv, |format| format == "csv");
     let filter = RegisterFilter {
         kind: asked.kind.map(Kind::name),
@@ -126,8 +127,9 @@ pub async fn get_register(
             .await?;
     let (linked, streamed) =
         if is_csv && asked.limit.is_none() { (None, first.next_cursor) } else { (first.next_cursor, None) };
-    let link =
-        linked.map(|cursor| (header::LINK, format!("</v1/register?{}>; rel=\"next\"", query.with_cursor(cursor))));
+    let link = linked.map(|cursor| {
+        (header::LINK, format!("<{}?{}>; rel=\"next\"", app.link("/v1/register"), query.with_cursor(cursor)))
+    });
     let common = AppendHeaders(link.into_iter().chain([(header::VARY, "accept".into())]));
     if !is_csv {
         return Ok((common, Json(first)).into_response());

@@ -46,7 +46,7 @@ pub struct RegisterRow {
     pub(super) updated_at: String,
     pub(super) job_id: String,
     pub(super) engine_version: String,
-    /// The path of the job's report.
+    /// The path of the job's report, or its whole URL where the service has a public one.
     pub(super) report: String,
 }
 
@@ -78,7 +78,8 @@ impl Change {
 }
 
 impl RegisterRow {
-    pub fn new(reference: String, updated_at: String, assessed: RegisterRecord, bands: &Bands) -> Self {
+    /// `service` is what links start with.
+    pub fn new(reference: String, updated_at: String, assessed: RegisterRecord, bands: &Bands, service: &str) -> Self {
         let RegisterRecord { job_id, settings, summary, warnings, assessed_at, engine_version, previous } = assessed;
         let summary = summary.as_ref();
         Self {
@@ -101,7 +102,7 @@ impl RegisterRow {
             change: previous.map(|(id, before)| Change::new(id, before, summary)),
             assessed_at,
             updated_at,
-            report: format!("/v1/jobs/{job_id}/report"),
+            report: format!("{service}/v1/jobs/{job_id}/report"),
             job_id,
             engine_version,
         }

@@ -10,8 +10,27 @@ pub enum StoreError {
     Commit(String),
     #[error("the database did not answer in time")]
     Timeout,
+    #[error("the database is read-only")]
+    ReadOnly,
     #[error("a stored document cannot be read: {0}")]
     Corrupt(#[from] serde_json::Error),
-    #[error("the database URL must start with postgres://, or with sqlite:// and a file's path")]
-    Url,
+    /// The operator must change something. The text says what, and holds no secret.
+    #[error("{0}")]
+    Setup(String),
+}
+
+impl StoreError {
+    /// PostgreSQL's five-character name for the error.
+    pub(super) fn sql_state(&self) -> Option<String> {
+        use sqlx::migrate::MigrateError::{Execute, ExecuteMigration};
+        let (Self::Database(error) | Self::Migration(Execute(error) | ExecuteMigration(error, _))) = self else {
+            return None;
+        };
+        Some(error.as_database_error()?.code()?.into_owned())
+    }
+
+    /// Whether a database that is not UTF-8 has no way to write some character.
+    pub fn is_unstorable_text(&self) -> bool {
+        self.sql_state().is_some_and(|state| state == "22P05")
+    }
 }

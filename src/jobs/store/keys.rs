@@ -1,11 +1,10 @@
-//! API keys. Only their hashes are stored; a key is 256 random bits, so a fast hash is enough.
+//! API keys. Only their hashes are stored.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-use sha2::{Digest, Sha256};
 use sqlx::FromRow;
 
 use super::session::params;
 use super::{Store, StoreError};
+use crate::jobs::crypto::{hash, random_hex};
 
 #[derive(FromRow)]
 pub struct KeyRecord {
@@ -24,15 +23,6 @@ impl KeyRecord {
 }
 
 const SELECT: &str = "SELECT id, project, name, can_write, created_at, revoked_at FROM api_keys";
-
-fn hash(key: &str) -> String {
-    BASE64_STANDARD.encode(Sha256::digest(key))
-}
-
-/// `rand`'s thread generator is cryptographically secure, and is seeded by the operating system.
-fn random_hex<const BYTES: usize>() -> String {
-    rand::random::<[u8; BYTES]>().iter().map(|byte| format!("{byte:02x}")).collect()
-}
 
 impl Store {
     /// The key's id, and the key itself, which cannot be had again.

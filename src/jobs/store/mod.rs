@@ -1,105 +1,86 @@
 //! The database, which is also the queue. Each query is written once, for SQLite and PostgreSQL alike.
 
 pub mod deliveries;
+pub mod documents;
 mod error;
 pub mod keys;
+mod postgres;
 pub mod queue;
+mod readiness;
 pub mod records;
 pub mod register;
 mod session;
 mod sqlite;
 pub mod submission;
+mod turns;
 
-use std::str::FromStr;
+use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
-
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection, PgPool, SqlitePool};
-use tokio::sync::Mutex;
 
 pub use self::error::StoreError;
-use self::session::{Param, Record, Session};
-use self::sqlite::{Group, Turn};
+use self::postgres::{Connector, Pool};
+use self::session::{Connection, Param, Record, Session};
+use self::sqlite::SqliteFile;
 use super::signals::Signals;
-
-/// How long a request waits for a connection before it is told that the database is away.
-const PATIENCE: Duration = Duration::from_secs(3);
 
 #[derive(Clone)]
 pub struct Store {
     backend: Backend,
     pub(super) signals: Arc<Signals>,
+    turns: Arc<turns::Turns>,
+    last_probe: Arc<readiness::LastProbe>,
 }
 
 #[derive(Clone)]
 enum Backend {
-    Sqlite { readers: SqlitePool, writer: Arc<Mutex<Group>> },
-    Postgres(PgPool),
+    Sqlite(Arc<SqliteFile>),
+    Postgres(Arc<Pool>),
 }
 
 impl Store {
     /// Opens the database, creates it if it is SQLite, and brings its schema up to date.
     pub async fn open(url: &str, connections: u32) -> Result<Self, StoreError> {
-        if url.starts_with("postgres://") || url.starts_with("postgresql://") {
-            return Self::open_postgres(url, connections).await;
-        }
-        if !url.starts_with("sqlite:") || url.contains(":memory:") || url.contains("mode=memory") {
-            return Err(StoreError::Url);
-        }
-        // SQLite has no lock for migrations: of two processes that start at once, the loser tries again.
-        for pause in [50, 200, 800] {
-            if let Ok(store) = Self::open_sqlite(url).await {
-                return Ok(store);
-            }
-            tokio::time::sleep(Duration::from_millis(pause)).await;
-        }
-        Self::open_sqlite(url).await
+        let backend = if postgres::is_url(url) {
+            let connector = Connector::new(url).await?;
+            postgres::schema::prepare(&connector).await?;
+            // One connection is left for listening.
+            Backend::Postgres(Pool::new(connector, connections - 1))
+        } else {
+            Backend::Sqlite(Arc::new(SqliteFile::open(url).await?))
+        };
+        Ok(Self { backend, signals: Signals::new(), turns: Arc::default(), last_probe: Arc::default() })
     }
 
-    async fn open_sqlite(url: &str) -> Result<Self, StoreError> {
-        let options = SqliteConnectOptions::from_str(url)?
-            .create_if_missing(true)
-            .synchronous(SqliteSynchronous::Full)
-            .disable_statement_logging();
-        // Each checkpoint syncs twice, and a job touches many pages, so the default of 1,000 would bring one every few jobs.
-        let mut writer =
-            options.clone().journal_mode(SqliteJournalMode::Wal).pragma("wal_autocheckpoint", "8000").connect().await?;
-        sqlx::migrate!("migrations/sqlite").run(&mut writer).await?;
-        let readers =
-            SqlitePoolOptions::new().max_connections(4).acquire_timeout(4 * PATIENCE).test_before_acquire(false);
-        let backend = Backend::Sqlite { readers: readers.connect_with(options).await?, writer: Group::new(writer) };
-        Ok(Self { backend, signals: Signals::local() })
+    /// Copies a SQLite database to a new file.
+    pub async fn backup(url: &str, target: &Path) -> Result<(), StoreError> {
+        if postgres::is_url(url) {
+            let advice = "this command copies SQLite files; for PostgreSQL use `pg_dump --format custom`";
+            return Err(StoreError::Setup(advice.into()));
+        }
+        sqlite::backup(url, target).await
     }
 
-    async fn open_postgres(url: &str, connections: u32) -> Result<Self, StoreError> {
-        let options = PgConnectOptions::from_str(url)?
-            .application_name("georisk")
-            // A paused process must not hold its row locks for ever.
-            .options([("idle_in_transaction_session_timeout", "10s")])
-            // Every query has an index, but a plan cached while a table was small would go on scanning it as it grew.
-            .options([("enable_seqscan", "off"), ("jit", "off")])
-            .disable_statement_logging();
-        let mut first =
-            tokio::time::timeout(4 * PATIENCE, options.connect()).await.map_err(|_| StoreError::Timeout)??;
-        sqlx::migrate!("migrations/postgres").run(&mut first).await?;
-        first.close().await?;
-        let pool =
-            PgPoolOptions::new().max_connections(connections).acquire_timeout(PATIENCE).test_before_acquire(false);
-        // Only a connection that has rested may have missed a restart of the server.
-        let pool = pool.before_acquire(|connection, state| {
-            Box::pin(async move { Ok(state.idle_for.as_millis() < 200 || connection.ping().await.is_ok()) })
-        });
-        let pool = pool.connect_lazy_with(options);
-        Ok(Self { signals: Signals::shared(&pool), backend: Backend::Postgres(pool) })
+    /// Lets a PostgreSQL role use the tables.
+    pub async fn grant(&self, role: &str) -> Result<(), StoreError> {
+        match &self.backend {
+            Backend::Sqlite(_) => Err(StoreError::Setup("SQLite has no roles".into())),
+            Backend::Postgres(pool) => postgres::schema::grant(&pool.connector, role).await,
+        }
+    }
+
+    /// From now on, this process and the others on its PostgreSQL database wake each other.
+    pub fn share_signals(&self) -> std::io::Result<()> {
+        match &self.backend {
+            Backend::Sqlite(_) => Ok(()),
+            Backend::Postgres(pool) => postgres::notifications::start(pool, &self.signals),
+        }
     }
 
     async fn reader(&self) -> Result<Session, StoreError> {
-        Ok(match &self.backend {
-            Backend::Sqlite { readers, .. } => Session::Sqlite(readers.acquire().await?),
-            Backend::Postgres(pool) => Session::Postgres(pool.acquire().await?),
-        })
+        Ok(Session::new(match &self.backend {
+            Backend::Sqlite(file) => Connection::Sqlite(file.readers.acquire().await?),
+            Backend::Postgres(pool) => Connection::Postgres(Box::new(pool.acquire().await?)),
+        }))
     }
 
     /// One statement that writes, committed.
@@ -116,21 +97,30 @@ impl Store {
     }
 
     async fn begin(&self) -> Result<Session, StoreError> {
-        Ok(match &self.backend {
-            Backend::Sqlite { writer, .. } => Session::SqliteWriter(
-                tokio::time::timeout(4 * PATIENCE, Turn::take(writer)).await.map_err(|_| StoreError::Timeout)??,
-            ),
-            Backend::Postgres(pool) => Session::PostgresTransaction(pool.begin().await?),
-        })
+        Ok(Session::new(match &self.backend {
+            Backend::Sqlite(file) => Connection::SqliteWriter(file.turn().await?),
+            Backend::Postgres(pool) => Connection::Postgres(Box::new(pool.acquire().await?.begin("BEGIN").await?)),
+        }))
     }
 
-    /// Lets SQLite fold its log back into the one file.
+    /// Call it once a deletion has committed, so that no copy stays in SQLite's log.
+    async fn erase_deleted(&self) {
+        if let Backend::Sqlite(file) = &self.backend {
+            file.note_deletion();
+            file.erase_deleted().await;
+        }
+    }
+
+    /// Tries again where a reader put off `erase_deleted`.
+    pub async fn finish_erasing(&self) {
+        if let Backend::Sqlite(file) = &self.backend {
+            file.erase_deleted().await;
+        }
+    }
+
     pub async fn close(&self) {
         match &self.backend {
-            Backend::Sqlite { readers, writer } => {
-                readers.close().await;
-                _ = sqlx::query("PRAGMA wal_checkpoint(TRUNCATE)").execute(&mut writer.lock().await.connection).await;
-            }
+            Backend::Sqlite(file) => file.close().await,
             Backend::Postgres(pool) => pool.close().await,
         }
     }

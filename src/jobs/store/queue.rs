@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use indexmap::IndexMap;
 
+use super::documents::{FILES_SIZE, Inputs, SMALL};
 use super::records::JobRow;
 use super::session::{Conditions, params};
 use super::{Store, StoreError, deliveries, register};
@@ -13,22 +14,31 @@ use crate::request::Outcome;
 
 /// One lost worker is chance. From this many, a job is suspected of killing them.
 const SUSPECT_AFTER: i64 = 2;
+const EXPIRED: &str = "status = 'running' AND lease_until < {now}";
 const REQUEUED: &str = "status = 'queued', lease_until = NULL, started_at = NULL, fraction = 0, stage = ''";
 
 /// The right to run one job and write its result, until it runs out or the job is cancelled.
 #[derive(Clone)]
 pub struct Lease {
     pub id: String,
-    seq: i64,
     attempt: i64,
 }
 
 pub struct Claim {
     pub lease: Lease,
-    pub request: String,
-    pub files: Files,
+    /// None where they are too large to come with the claim.
+    pub inputs: Option<Inputs>,
+    /// In bytes, of the request and the files.
+    pub inputs_size: usize,
     /// Whether it has lost so many workers that it may be what kills them.
     pub is_suspect: bool,
+}
+
+#[derive(sqlx::FromRow)]
+pub struct ExpiredLease {
+    seq: i64,
+    /// How many workers the job has lost, this one included.
+    lost: i64,
 }
 
 pub enum Ending {
@@ -38,32 +48,64 @@ pub enum Ending {
 }
 
 impl Lease {
-    /// Matches the job only while this lease holds it.
-    fn fence(&self) -> Conditions<'static> {
+    /// Matches the job only while this lease holds it. It goes by id, since a failover can give `seq` to another job.
+    fn fence(&self) -> Conditions<'_> {
         let mut fence = Conditions::default();
-        fence.add("seq = ?", Some(self.seq));
+        fence.add("id = ?", Some(&self.id));
         fence.add("attempts = ? AND status = 'running'", Some(self.attempt));
         fence
     }
 }
 
 impl Store {
-    /// Takes the queued job of highest priority, oldest first.
+    /// Projects take turns. Within one, the job of highest priority goes first, and then the oldest.
     pub async fn claim(&self, lease: Duration, takes_suspects: bool) -> Result<Option<Claim>, StoreError> {
-        let sql = "UPDATE jobs SET status = 'running', attempts = attempts + 1, started_at = {now}, lease_until = {now} + $1, engine_version = $2
-                   WHERE seq = (SELECT seq FROM jobs WHERE status = 'queued' AND lost_leases < $3 ORDER BY priority DESC, seq LIMIT 1 {skip_locked})
-                   RETURNING id, seq, attempts, lost_leases, (SELECT request FROM job_requests WHERE job = seq), (SELECT file_names FROM job_requests WHERE job = seq)";
-        let too_many_lost = if takes_suspects { i64::MAX } else { SUSPECT_AFTER };
-        let row: Option<(String, i64, i64, i64, String, String)> =
-            self.write(sql, params![lease, ENGINE_VERSION, too_many_lost]).await?.pop();
-        let Some((id, seq, attempt, lost, request, file_names)) = row else { return Ok(None) };
-        let mut files = Files::default();
-        if file_names != "[]" {
-            let rows: Vec<(String, Vec<u8>)> =
-                self.reader().await?.all("SELECT name, content FROM job_files WHERE job = $1", params![seq]).await?;
-            rows.into_iter().for_each(|(name, content)| files.attach(name, content));
+        let mut waiting = self.waiting_projects().await?;
+        // A project's last job may have gone to another worker meanwhile.
+        while let Some(project) = self.turns.take_next(&mut waiting) {
+            if let Some(claim) = self.claim_from(&project, lease, takes_suspects).await? {
+                return Ok(Some(claim));
+            }
         }
-        Ok(Some(Claim { lease: Lease { id, seq, attempt }, request, files, is_suspect: lost >= SUSPECT_AFTER }))
+        Ok(None)
+    }
+
+    /// Each with its count of running jobs. It hops along the queue's index, one step for each project.
+    async fn waiting_projects(&self) -> Result<Vec<(String, i64)>, StoreError> {
+        let sql = "WITH RECURSIVE waiting(project) AS (
+                       SELECT CAST('' AS TEXT)
+                       UNION ALL
+                       SELECT (SELECT project FROM jobs WHERE status = 'queued' AND project > waiting.project
+                               ORDER BY project, priority DESC, seq LIMIT 1)
+                       FROM waiting WHERE project IS NOT NULL)
+                   SELECT project, (SELECT COUNT(*) FROM jobs WHERE project = waiting.project AND status = 'running')
+                   FROM waiting WHERE project > ''";
+        self.reader().await?.all(sql, &[]).await
+    }
+
+    async fn claim_from(
+        &self,
+        project: &str,
+        lease: Duration,
+        takes_suspects: bool,
+    ) -> Result<Option<Claim>, StoreError> {
+        let sql = format!(
+            "UPDATE jobs SET status = 'running', attempts = attempts + 1, started_at = {{now}}, lease_until = {{now}} + $1, engine_version = $2
+             WHERE seq = (SELECT seq FROM jobs WHERE status = 'queued' AND project = $4 AND lost_leases < $3
+                          ORDER BY priority DESC, seq LIMIT 1 {{skip_locked}})
+             RETURNING id, attempts, lost_leases,
+                       (SELECT request FROM job_requests WHERE job = seq AND octet_length(request) <= {SMALL} AND file_names = '[]'),
+                       (SELECT octet_length(request) FROM job_requests WHERE job = seq) + {FILES_SIZE}"
+        );
+        let too_many_lost = if takes_suspects { i64::MAX } else { SUSPECT_AFTER };
+        let row: Option<(String, i64, i64, Option<String>, i64)> =
+            self.write(&sql, params![lease, ENGINE_VERSION, too_many_lost, project]).await?.pop();
+        Ok(row.map(|(id, attempt, lost, request, size)| Claim {
+            lease: Lease { id, attempt },
+            inputs: request.map(|request| Inputs { request, files: Files::default() }),
+            inputs_size: size as usize,
+            is_suspect: lost >= SUSPECT_AFTER,
+        }))
     }
 
     /// Renews the lease and records progress. False means that the job is no longer this worker's.
@@ -105,12 +147,15 @@ impl Store {
         self.end(open, &Ending::Cancelled).await
     }
 
-    /// Queues again the jobs whose worker fell silent, and fails those that have lost `most_lost` workers.
-    pub async fn recover(&self, most_lost: u32) -> Result<usize, StoreError> {
-        const EXPIRED: &str = "status = 'running' AND lease_until < {now}";
-        let sql = format!("SELECT seq, lost_leases + 1 FROM jobs WHERE {EXPIRED}");
-        let expired: Vec<(i64, i64)> = self.reader().await?.all(&sql, &[]).await?;
-        for &(seq, lost) in &expired {
+    /// The running jobs whose worker has fallen silent.
+    pub async fn expired_leases(&self) -> Result<Vec<ExpiredLease>, StoreError> {
+        let sql = format!("SELECT seq, lost_leases + 1 AS lost FROM jobs WHERE {EXPIRED}");
+        self.reader().await?.all(&sql, &[]).await
+    }
+
+    /// Queues them again, or fails those that have lost `most_lost` workers.
+    pub async fn recover(&self, expired: &[ExpiredLease], most_lost: u32) -> Result<(), StoreError> {
+        for &ExpiredLease { seq, lost } in expired {
             let mut still_expired = Conditions::default();
             still_expired.add(&format!("seq = ? AND {EXPIRED}"), Some(seq));
             if lost >= i64::from(most_lost) {
@@ -124,7 +169,7 @@ impl Store {
             self.change(&sql, &still_expired.params).await?;
             self.signals.announce_queued();
         }
-        Ok(expired.len())
+        Ok(())
     }
 
     /// Ends the job that `which` matches. Its result, its register row and its webhook commit together.
@@ -165,7 +210,7 @@ impl Store {
         );
         let own =
             params![status.name(), summary_json.as_deref(), warnings.as_deref(), basis, meets_target, error.as_deref()];
-        let mut session = self.begin().await?;
+        let mut session = self.begin().await?.carrying(outcome.map_or(0, |outcome| outcome.json().len()));
         let Some(row) = session.first::<JobRow>(&sql, &[&which.params[..], own].concat()).await? else {
             return Ok(false);
         };

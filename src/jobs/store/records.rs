@@ -34,14 +34,6 @@ pub(super) struct JobRow {
     error: Option<String>,
 }
 
-/// A job with its documents, exactly as they were stored.
-pub struct FullJob {
-    pub job: Job,
-    pub request: String,
-    pub file_names: Vec<String>,
-    pub result: Option<String>,
-}
-
 #[derive(Default)]
 pub struct JobFilter {
     pub kind: Option<&'static str>,
@@ -83,48 +75,23 @@ impl JobRow {
 }
 
 impl Store {
-    pub async fn job(&self, project: &str, id: &str) -> Result<Option<FullJob>, StoreError> {
-        #[derive(FromRow)]
-        struct Row {
-            #[sqlx(flatten)]
-            job: JobRow,
-            request: String,
-            file_names: String,
-            result: Option<String>,
-        }
-        let sql = format!(
-            "SELECT {}, request, file_names, result FROM jobs JOIN job_requests q ON q.job = seq LEFT JOIN job_results r ON r.job = seq WHERE id = $1",
-            JobRow::COLUMNS
-        );
-        let row = self.reader().await?.first::<Row>(&sql, params![id]).await?;
-        let Some(Row { job, request, file_names, result }) = row.filter(|row| row.job.project == project) else {
-            return Ok(None);
-        };
-        Ok(Some(FullJob { job: job.into_job()?, request, file_names: serde_json::from_str(&file_names)?, result }))
-    }
-
     pub async fn status(&self, project: &str, id: &str) -> Result<Option<Status>, StoreError> {
         let row: Option<(String, String)> =
             self.reader().await?.first("SELECT project, status FROM jobs WHERE id = $1", params![id]).await?;
         Ok(row.filter(|(owner, _)| owner == project).map(|(_, name)| status(&name)).transpose()?)
     }
 
-    /// Returns when the job has ended or is gone, or at the deadline.
-    pub async fn wait_for_end(&self, project: &str, id: &str, deadline: Instant) -> Result<(), StoreError> {
+    /// Returns when the job has ended or is gone, or at the deadline. The wait outlasts a failure of the database.
+    pub async fn wait_for_end(&self, project: &str, id: &str, deadline: Instant) {
         while Instant::now() < deadline {
             // Made before the look, so that an end just after it is not missed.
             let signal = self.signals.ended(id).notified();
-            if self.status(project, id).await?.is_none_or(Status::has_ended) {
+            let status = tokio::time::timeout_at(deadline.max(Instant::now() + POLL), self.status(project, id)).await;
+            if matches!(status, Ok(Ok(status)) if status.is_none_or(Status::has_ended)) {
                 break;
             }
             _ = tokio::time::timeout_at(deadline.min(Instant::now() + POLL), signal).await;
         }
-        Ok(())
-    }
-
-    pub async fn file(&self, project: &str, id: &str, name: &str) -> Result<Option<Vec<u8>>, StoreError> {
-        let sql = "SELECT content FROM jobs JOIN job_files ON job = seq WHERE id = $1 AND project = $2 AND name = $3";
-        Ok(self.reader().await?.first(sql, params![id, project, name]).await?.map(|(content,)| content))
     }
 
     /// Newest first, with the cursor of the next page if there is one.
@@ -171,7 +138,9 @@ impl Store {
         if let Some(reference) = reference {
             register::refresh(&mut session, project, &reference).await?;
         }
-        session.commit().await.map(|()| true)
+        session.commit().await?;
+        self.erase_deleted().await;
+        Ok(true)
     }
 
     /// Removes some jobs that ended longer ago than `age`, except those that the register shows. Returns how many.
@@ -181,7 +150,11 @@ impl Store {
                            SELECT 1 FROM register r WHERE r.project = j.project AND r.reference = j.reference AND j.seq IN (r.job, r.previous_job))
                        LIMIT 500 {skip_locked})
                    RETURNING seq";
-        Ok(self.write::<(i64,)>(sql, params![age]).await?.len())
+        let purged = self.write::<(i64,)>(sql, params![age]).await?.len();
+        if purged > 0 {
+            self.erase_deleted().await;
+        }
+        Ok(purged)
     }
 
     /// The queued and the running jobs, and the undelivered webhooks, of all projects.

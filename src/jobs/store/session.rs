@@ -8,18 +8,26 @@ use std::time::Duration;
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
-use sqlx::{AssertSqlSafe, FromRow, Postgres, Sqlite, Transaction};
+use sqlx::{AssertSqlSafe, FromRow, Sqlite};
 
 use super::error::StoreError;
+use super::postgres::{self, Loan, within};
 use super::sqlite::Turn;
 
-const LONGEST_STATEMENT: Duration = Duration::from_secs(30);
+const SQLITE_PATIENCE: Duration = Duration::from_secs(30);
+/// In bytes a second: the slowest link to the database over which a large document still arrives in time.
+const SLOWEST_TRANSFER: f64 = 2e6;
 
-pub enum Session {
+pub enum Connection {
     Sqlite(PoolConnection<Sqlite>),
     SqliteWriter(Turn),
-    Postgres(PoolConnection<Postgres>),
-    PostgresTransaction(Transaction<'static, Postgres>),
+    Postgres(Box<Loan>),
+}
+
+pub struct Session {
+    connection: Connection,
+    /// The deadline of each statement.
+    patience: Duration,
 }
 
 #[derive(Clone, Copy)]
@@ -71,18 +79,17 @@ macro_rules! run {
                         Param::Bytes(value) => query.bind(value),
                     };
                 }
-                let outcome = tokio::time::timeout(LONGEST_STATEMENT, query.$method($connection)).await;
-                Ok($finish(outcome.map_err(|_| StoreError::Timeout)??))
+                within($session.patience, query.$method($connection)).await.map($finish)
             }};
         }
         const SQLITE_NOW: &str = "(CAST(unixepoch('subsec') * 1000 AS INTEGER) * 1000)";
         const POSTGRES_NOW: &str = "CAST(EXTRACT(EPOCH FROM statement_timestamp()) * 1000000 AS BIGINT)";
-        match $session {
-            Session::Sqlite(connection) => on!(&mut **connection, SQLITE_NOW, ""),
-            Session::SqliteWriter(turn) => on!(&mut turn.group().connection, SQLITE_NOW, ""),
-            Session::Postgres(connection) => on!(&mut **connection, POSTGRES_NOW, "FOR UPDATE SKIP LOCKED"),
-            Session::PostgresTransaction(connection) => {
-                on!(&mut **connection, POSTGRES_NOW, "FOR UPDATE SKIP LOCKED")
+        match &mut $session.connection {
+            Connection::Sqlite(connection) => on!(&mut **connection, SQLITE_NOW, ""),
+            Connection::SqliteWriter(turn) => on!(&mut turn.group().connection, SQLITE_NOW, ""),
+            Connection::Postgres(loan) => {
+                let outcome = on!(loan.ask(), POSTGRES_NOW, "FOR UPDATE SKIP LOCKED");
+                loan.settle(outcome)
             }
         }
     }};
@@ -92,6 +99,17 @@ pub trait Record: for<'r> FromRow<'r, SqliteRow> + for<'r> FromRow<'r, PgRow> + 
 impl<T: for<'r> FromRow<'r, SqliteRow> + for<'r> FromRow<'r, PgRow> + Send + Unpin> Record for T {}
 
 impl Session {
+    pub fn new(connection: Connection) -> Self {
+        let is_postgres = matches!(connection, Connection::Postgres(_));
+        Self { connection, patience: if is_postgres { postgres::STATEMENT_PATIENCE } else { SQLITE_PATIENCE } }
+    }
+
+    /// Lengthens the deadlines, for statements that carry this many bytes.
+    pub fn carrying(mut self, bytes: usize) -> Self {
+        self.patience += Duration::from_secs_f64(bytes as f64 / SLOWEST_TRANSFER);
+        self
+    }
+
     pub async fn all<T: Record>(&mut self, sql: &str, params: &[Param<'_>]) -> Result<Vec<T>, StoreError> {
         run!(self, sqlx::query_as, sql, params, fetch_all, std::convert::identity)
     }
@@ -106,14 +124,11 @@ impl Session {
 
     /// A transaction that is dropped instead is rolled back.
     pub async fn commit(self) -> Result<(), StoreError> {
-        let commit = async {
-            match self {
-                Self::SqliteWriter(turn) => turn.commit().await,
-                Self::PostgresTransaction(transaction) => Ok(transaction.commit().await?),
-                Self::Sqlite(_) | Self::Postgres(_) => Ok(()),
-            }
-        };
-        tokio::time::timeout(LONGEST_STATEMENT, commit).await.map_err(|_| StoreError::Timeout)?
+        match self.connection {
+            Connection::SqliteWriter(turn) => within(self.patience, turn.commit()).await,
+            Connection::Postgres(loan) => loan.commit(self.patience).await,
+            Connection::Sqlite(_) => Ok(()),
+        }
     }
 }
 

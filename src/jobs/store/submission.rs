@@ -71,7 +71,8 @@ impl Store {
         most_queued: u32,
     ) -> Result<Accepted, StoreError> {
         let Submission { settings, request, files, hash } = submission;
-        let mut session = self.begin().await?;
+        let size = request.len() + files.attached().iter().map(|(_, content)| content.len()).sum::<usize>();
+        let mut session = self.begin().await?.carrying(size);
         let sql = format!(
             "INSERT INTO jobs (id, project, kind, status, reference, priority, settings, idempotency_key, request_hash, created_at, engine_version)
              SELECT $1, $2, $3, 'queued', $4, $5, $6, $7, $8, {{now}}, $9

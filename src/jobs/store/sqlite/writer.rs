@@ -28,6 +28,22 @@ impl Group {
         sqlx::query(sql).execute(&mut self.connection).await.map(drop)
     }
 
+    async fn commit(&mut self) {
+        if self.waiting.is_some() {
+            let outcome = self.run("COMMIT").await;
+            self.settle(outcome).await;
+        }
+    }
+
+    /// Whether the log could be folded into the file and cut to nothing. Writers wait meanwhile, so it gives up soon.
+    pub async fn empty_log(&mut self) -> bool {
+        self.commit().await;
+        _ = self.run("PRAGMA busy_timeout = 50").await;
+        let busy = sqlx::query_scalar("PRAGMA wal_checkpoint(TRUNCATE)").fetch_one(&mut self.connection).await;
+        _ = self.run("PRAGMA busy_timeout = 5000").await;
+        matches!(busy, Ok(0))
+    }
+
     /// Tells all who wait how their transaction ended.
     async fn settle(&mut self, outcome: sqlx::Result<()>) {
         if outcome.is_err() {
@@ -50,11 +66,7 @@ impl Turn {
         group.waiting = Some(Vec::new());
         let shared = shared.clone();
         tokio::spawn(async move {
-            let mut group = shared.lock().await;
-            if group.waiting.is_some() {
-                let outcome = group.run("COMMIT").await;
-                group.settle(outcome).await;
-            }
+            shared.lock().await.commit().await;
         });
         // From here, a failure or a cancelled caller is cleaned up by the drop.
         let mut turn = Self(Some(group));
