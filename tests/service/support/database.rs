@@ -58,6 +58,31 @@ impl Database {
         Self { url: format!("{cluster}/{name}"), folder: TempDir::new().unwrap(), _hold: hold }
     }
 
+    /// One that the test has made itself, or another way to the same one.
+    pub fn at(url: String) -> Self {
+        Self { url, folder: TempDir::new().unwrap(), _hold: Box::new(()) }
+    }
+
+    pub fn port(&self) -> u16 {
+        url::Url::parse(&self.url).unwrap().port().unwrap()
+    }
+
+    pub fn name(&self) -> &str {
+        self.url.rsplit('/').next().unwrap()
+    }
+
+    /// The same database, by way of a relay or a pooler.
+    pub fn through(&self, port: u16) -> Self {
+        Self::at(self.url.replace(&format!(":{}/", self.port()), &format!(":{port}/")))
+    }
+
+    /// The first column of each row of a PostgreSQL query.
+    pub fn texts(&self, sql: &'static str) -> Vec<String> {
+        tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
+            sqlx::query_scalar(sql).fetch_all(&mut PgConnection::connect(&self.url).await.unwrap()).await.unwrap()
+        })
+    }
+
     pub fn is_sqlite(&self) -> bool {
         self.url.starts_with("sqlite")
     }
@@ -70,9 +95,10 @@ impl Database {
         execute(&self.url, sql);
     }
 
-    /// The binary, set to use this database.
+    /// The binary, set to use this database. `BINARY_UNDER_TEST` names another, such as an earlier release.
     pub fn command(&self) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_georisk"));
+        let mut command =
+            Command::new(std::env::var("BINARY_UNDER_TEST").unwrap_or(env!("CARGO_BIN_EXE_georisk").into()));
         command.env("DATABASE_URL", &self.url).current_dir(self.folder());
         command
     }

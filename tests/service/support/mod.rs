@@ -1,12 +1,16 @@
 //! A throwaway database, the processes that run on it, and requests to send them.
 
+mod cluster;
 mod database;
 mod process;
+mod relay;
 
 use std::time::{Duration, Instant};
 
+pub use cluster::Cluster;
 pub use database::{Database, pg_ctl};
 pub use process::{Reply, Server, client};
+pub use relay::Relay;
 use serde_json::{Value, json};
 
 /// Runs each function once on SQLite and once on PostgreSQL.

@@ -1,4 +1,6 @@
 use std::fs::File;
+use std::io::Write;
+use std::net::TcpStream;
 use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus};
 use std::time::Duration;
@@ -53,6 +55,11 @@ impl Reply {
     }
 
     #[track_caller]
+    pub fn assert_code(&self, status: u16, code: &str) {
+        assert_eq!((self.status, self.json["code"].as_str()), (status, Some(code)), "{}", self.text);
+    }
+
+    #[track_caller]
     pub fn assert_problem(&self, status: u16, cause: &str) {
         assert_eq!((self.status, &self.json["status"]), (status, &status.into()), "{}", self.text);
         assert_eq!(self.headers["content-type"], "application/problem+json");
@@ -72,9 +79,45 @@ impl Server {
 
     /// Does not wait for the process to start.
     pub fn launch(database: &Database, command: &[&str], flags: &[&str]) -> Self {
+        Self::spawn(database, database.command().args(command).args(flags))
+    }
+
+    pub fn with_variables(database: &Database, variables: &[(&str, &str)]) -> Self {
+        Self::spawn(
+            database,
+            database.command().args(["serve", "--listen", "127.0.0.1:0"]).envs(variables.iter().copied()),
+        )
+    }
+
+    pub fn spawn(database: &Database, command: &mut Command) -> Self {
         let log = database.folder().join(format!("{}.log", uuid::Uuid::new_v4()));
-        let child = database.command().args(command).args(flags).stderr(File::create(&log).unwrap()).spawn().unwrap();
+        let child = command.stderr(File::create(&log).unwrap()).spawn().unwrap();
         Self { child, log, client: client(), url: String::new(), key: None }
+    }
+
+    #[track_caller]
+    pub fn assert_refuses_to_start(mut self, cause: &str) {
+        let status = eventually("the process to exit", || {
+            assert!(!self.log().contains("has started"), "it started in spite of {cause}");
+            self.child.try_wait().unwrap()
+        });
+        assert!(!status.success() && self.log().contains(cause), "{} lacks {cause:?}", self.log());
+    }
+
+    pub fn process_id(&self) -> u32 {
+        self.child.id()
+    }
+
+    /// A bare connection, on which `start` has been sent.
+    pub fn connect(&self, start: &str) -> TcpStream {
+        let mut stream = TcpStream::connect(self.url.trim_start_matches("http://")).unwrap();
+        stream.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
+        stream.write_all(start.as_bytes()).unwrap();
+        stream
+    }
+
+    pub fn await_ready(&self) {
+        eventually("readiness", || (self.get("/readyz").status == 200).then_some(()));
     }
 
     pub fn ready(mut self) -> Self {
