@@ -12,6 +12,7 @@ on_each_database!(
     files_come_by_multipart_and_are_kept,
     a_running_job_reports_progress_and_stops_on_cancel,
     higher_priority_starts_first,
+    projects_take_turns,
     a_quick_job_passes_a_long_one,
     a_job_fails_at_its_time_limit,
     retention_spares_the_register,
@@ -152,6 +153,27 @@ fn higher_priority_starts_first(database: &Database) {
     assert!(
         [1, 3, 0, 2].map(|index| server.succeeded(&paths[index])["started_at"].to_string()).is_sorted_by(|a, b| a < b)
     );
+}
+
+fn projects_take_turns(database: &Database) {
+    let mut server = Server::start(database, &["--workers", "0"]);
+    let mut jobs = Vec::new();
+    for (project, priority, count) in [("a", 9, 8), ("b", 0, 2), ("c", -9, 2)] {
+        server.key = Some(database.keys(&["create", "--project", project]));
+        jobs.extend((0..count).map(|_| {
+            (
+                project,
+                server.key.clone(),
+                server.submit(&crate::support::sampled(2_000_000, json!({"priority": priority}))),
+            )
+        }));
+    }
+    let _worker = Server::worker(database, &["--workers", "1"]);
+    jobs.sort_by_cached_key(|(_, key, path)| {
+        server.key = key.clone();
+        server.succeeded(path)["started_at"].to_string()
+    });
+    assert_eq!(jobs.iter().map(|(project, ..)| *project).collect::<String>(), "abcabcaaaaaa");
 }
 
 fn a_quick_job_passes_a_long_one(database: &Database) {

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::support::{Database, Reply, Server, eventually, on_each_database, quick};
 
-on_each_database!(a_webhook_is_signed_and_retried_across_a_restart);
+on_each_database!(a_webhook_is_signed_and_retried_across_a_restart, a_receiver_that_hangs_delays_no_other);
 
 pub const SECRET: &str = "whsec_YSBzZWNyZXQgZm9yIHRlc3RzIGFuZCBub3RoaW5nIGVsc2U=";
 
@@ -100,4 +100,38 @@ fn only_listed_hosts_are_called_and_redirects_are_not_followed() {
     assert_eq!(listed.next().body, listed.next().body);
     eventually("the refusal's log", || server.log().contains("not on the allow-list").then_some(()));
     assert!(unlisted.deliveries.try_recv().is_err());
+}
+
+fn a_receiver_that_hangs_delays_no_other(database: &Database) {
+    // It never accepts, so calls to it hang until their timeout.
+    let (hanging, sound) = (TcpListener::bind("127.0.0.1:0").unwrap(), Receiver::answering(vec!["200 Fine".into()]));
+    let address = hanging.local_addr().unwrap();
+    let hosts = format!("{address},{}", sound.address);
+    let flags = ["--webhook-hosts", &hosts, "--webhook-secret", SECRET];
+    let accepting = Server::start(database, &[&flags[..], &["--workers", "0"]].concat());
+    (0..80).for_each(|n| _ = accepting.submit(&quick(2.0, json!({"webhook": format!("http://{address}/{n}")}))));
+    let last = accepting.submit(&sound.job());
+    drop(accepting);
+    // With no allow-list, this process runs the jobs and sends nothing.
+    Server::start(database, &[]).succeeded(&last);
+
+    let server = Server::start(database, &flags);
+    let delivery = sound.next();
+    assert!(!server.log().contains("webhook retried"), "it waited for a call to the other to time out");
+    assert!(delivery.headers["user-agent"].starts_with("georisk/"));
+}
+
+#[test]
+fn gone_ends_the_tries_and_retry_after_puts_the_next_off() {
+    let database = Database::sqlite();
+    let receiver = Receiver::answering(vec!["410 Gone".into(), "429 Busy\r\nretry-after: 3".into(), "200 Fine".into()]);
+    let server = Server::start(&database, &receiver.flags());
+    server.run(&receiver.job());
+    let gone = receiver.next();
+    server.run(&receiver.job());
+    let [first, second] = [(); 2].map(|()| receiver.next().headers);
+    assert!(first["webhook-id"] == second["webhook-id"] && first["webhook-id"] != gone.headers["webhook-id"]);
+    let [first, second] = [first, second].map(|headers| headers["webhook-timestamp"].parse::<i64>().unwrap());
+    assert!(second - first >= 3);
+    eventually("an empty outbox", || server.get("/metrics").text.contains("georisk_webhooks_pending 0").then_some(()));
 }
