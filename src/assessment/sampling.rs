@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::input::{Check, Measure, Pointer};
+use crate::input::{Check, ErrorCode, Measure, Pointer};
 use crate::reliability::Effort;
 
 /// How long to sample, for kinds that have no other options.
@@ -22,6 +22,7 @@ impl SamplingOptions {
         let counted = check.require(
             samples.is_none_or(|n| (1..=most).contains(&n)),
             &at.join("samples"),
+            ErrorCode::OutOfRange,
             format_args!("must be from 1 to {most}"),
         );
         let target_cov = self.target_cov.unwrap_or(Effort::DEFAULT.target_cov);

@@ -9,7 +9,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::ProblemCode;
-use crate::input::FieldError;
+use crate::input::{ErrorCode, FieldError};
 use crate::jobs::StoreError;
 use crate::jobs::memory::NoRoom;
 use crate::request::Refusal;
@@ -47,7 +47,11 @@ impl Problem {
 
     pub fn idempotency_key_reused() -> Self {
         let detail = "this Idempotency-Key was used for a different request".into();
-        let invalid = Self::from(Refusal::Invalid(vec![FieldError { pointer: String::new(), detail }]));
+        let invalid = Self::from(Refusal::Invalid(vec![FieldError {
+            pointer: String::new(),
+            code: ErrorCode::IdempotencyKeyReused.name(),
+            detail,
+        }]));
         Self { code: ProblemCode::IdempotencyKeyReused, ..invalid }
     }
 

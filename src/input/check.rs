@@ -1,50 +1,15 @@
-//! Collects every fault in a request, each with a pointer to its field.
+//! Collects every error in a request, each with a pointer to its field.
 
 use std::collections::HashSet;
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::time::Instant;
 
-use serde::Serialize;
-use utoipa::ToSchema;
-
-use super::{Code, Files, Limits, Warning};
+use super::{Cause, Code, ErrorCode, FieldError, Files, Limits, Pointer, Warning};
 
 const MOST_ERRORS: usize = 100;
 const MOST_WARNINGS: usize = 50;
-const LONGEST_MESSAGE: usize = 600;
+const LONGEST_MESSAGE: usize = 1200;
 const LONGEST_NAME: usize = 200;
-
-/// One fault in a request.
-#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
-#[non_exhaustive]
-pub struct FieldError {
-    /// The JSON pointer (RFC 6901) of the field at fault.
-    #[schema(example = "/input/variables/dip/std")]
-    pub pointer: String,
-    /// What is wrong with it.
-    #[schema(example = "must not be negative, but is -4")]
-    pub detail: String,
-}
-
-/// A JSON pointer (RFC 6901).
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Pointer(String);
-
-impl Pointer {
-    pub fn join(&self, step: impl Display) -> Self {
-        Self(format!("{}/{}", self.0, step.to_string().replace('~', "~0").replace('/', "~1")))
-    }
-
-    fn holds(&self, other: &Self) -> bool {
-        other.0.strip_prefix(&self.0).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
-    }
-}
-
-impl Display for Pointer {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
 
 /// Checks return `None` after recording why, so that the caller can go on to the next field.
 pub struct Check<'f> {
@@ -79,29 +44,33 @@ impl<'f> Check<'f> {
         }
     }
 
-    pub fn error(&mut self, at: &Pointer, detail: impl Display) {
+    pub fn error(&mut self, at: &Pointer, code: ErrorCode, detail: impl Display) {
         if self.is_full() || self.holds_stand_in(at) {
             return;
         }
-        let error = FieldError { pointer: shortened(at), detail: shortened(detail) };
+        let error = FieldError { pointer: shortened(at), code: code.name(), detail: shortened(detail) };
         if !self.errors.contains(&error) {
             self.errors.push(error);
         }
     }
 
-    pub fn refuse<T>(&mut self, at: &Pointer, detail: impl Display) -> Option<T> {
-        self.error(at, detail);
+    pub fn refuse<T>(&mut self, at: &Pointer, code: ErrorCode, detail: impl Display) -> Option<T> {
+        self.error(at, code, detail);
         None
     }
 
-    pub fn require(&mut self, holds: bool, at: &Pointer, detail: impl Display) -> Option<()> {
-        if holds { Some(()) } else { self.refuse(at, detail) }
+    pub fn require(&mut self, holds: bool, at: &Pointer, code: ErrorCode, detail: impl Display) -> Option<()> {
+        if holds { Some(()) } else { self.refuse(at, code, detail) }
     }
 
-    /// Records each objection at `at`; succeeds if there are none.
-    pub fn object(&mut self, objections: Vec<String>, at: &Pointer) -> Option<()> {
-        objections.iter().for_each(|objection| self.error(at, objection));
-        objections.is_empty().then_some(())
+    /// The value, or else nothing once the cause is recorded at `at`.
+    pub fn accept<T>(&mut self, outcome: Result<T, Cause>, at: &Pointer) -> Option<T> {
+        outcome.map_err(|cause| self.error(at, cause.code, cause.detail)).ok()
+    }
+
+    /// Records each of `errors` at `at`; succeeds if there are none.
+    pub fn require_all(&mut self, errors: Vec<Cause>, at: &Pointer) -> Option<()> {
+        all(errors.into_iter().map(|cause| self.accept::<()>(Err(cause), at))).map(drop)
     }
 
     /// Whether the field itself is a stand-in.
@@ -114,9 +83,9 @@ impl<'f> Check<'f> {
         self.unreadable.iter().any(|unreadable| unreadable.holds(at) || at.holds(unreadable))
     }
 
-    pub(super) fn unreadable(&mut self, at: Pointer, detail: impl Display) {
+    pub(super) fn unreadable(&mut self, at: Pointer, Cause { code, detail }: Cause) {
         if !self.is_full() {
-            self.error(&at, detail);
+            self.error(&at, code, detail);
             self.unreadable.push(at);
         }
     }
@@ -125,7 +94,7 @@ impl<'f> Check<'f> {
     pub fn may_go_on(&mut self) -> Option<()> {
         let most = self.limits.checking_time;
         let detail = format_args!("checking this request takes over {} s; split it into smaller ones", most.as_secs());
-        self.require(self.started.elapsed() < most, &Pointer::default().join("input"), detail)
+        self.require(self.started.elapsed() < most, &Pointer::default().join("input"), ErrorCode::TooMuchWork, detail)
             .filter(|()| !self.is_full())
     }
 
@@ -145,9 +114,16 @@ impl<'f> Check<'f> {
     pub fn count(&mut self, found: usize, allowed: std::ops::RangeInclusive<usize>, at: &Pointer) -> Option<()> {
         let (least, most) = (*allowed.start(), *allowed.end());
         match found {
-            0 if least > 0 => self.refuse(at, "must not be empty"),
-            _ if found < least => self.refuse(at, format_args!("needs at least {least} entries, but has {found}")),
-            _ => self.require(found <= most, at, format_args!("may have at most {most} entries, but has {found}")),
+            0 if least > 0 => self.refuse(at, ErrorCode::TooFew, "must not be empty"),
+            _ if found < least => {
+                self.refuse(at, ErrorCode::TooFew, format_args!("needs at least {least} entries, but has {found}"))
+            }
+            _ => self.require(
+                found <= most,
+                at,
+                ErrorCode::TooMany,
+                format_args!("may have at most {most} entries, but has {found}"),
+            ),
         }
     }
 
@@ -167,7 +143,7 @@ impl<'f> Check<'f> {
     }
 
     pub fn name(&mut self, name: &str, at: &Pointer) {
-        self.object(name_objection(name).into_iter().collect(), at);
+        name_error(name).into_iter().for_each(|detail| self.error(at, ErrorCode::InvalidName, detail));
     }
 
     /// The `name` of each item in the list at `at`; no two may be the same.
@@ -176,7 +152,12 @@ impl<'f> Check<'f> {
         for (index, name) in names.enumerate() {
             let at = at.join(index).join("name");
             self.name(name, &at);
-            self.require(seen.insert(name), &at, format_args!("{name:?} is the name of an earlier item too"));
+            self.require(
+                seen.insert(name),
+                &at,
+                ErrorCode::Duplicate,
+                format_args!("{name:?} is the name of an earlier item too"),
+            );
         }
     }
 
@@ -189,7 +170,7 @@ impl<'f> Check<'f> {
 }
 
 /// A name must be one short line, since it is shown in tables and terminals.
-pub(super) fn name_objection(name: &str) -> Option<String> {
+pub(super) fn name_error(name: &str) -> Option<String> {
     if name.trim().is_empty() {
         Some("must not be blank".into())
     } else if name.chars().nth(LONGEST_NAME).is_some() {
@@ -202,27 +183,4 @@ pub(super) fn name_objection(name: &str) -> Option<String> {
 /// Collects checked items without stopping at the first that fails, so that all are reported.
 pub fn all<T>(items: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
     items.collect::<Vec<_>>().into_iter().collect()
-}
-
-/// The known name that `name` is most likely a slip for.
-pub(super) fn nearest<'k>(name: &str, known: impl Iterator<Item = &'k str>) -> Option<(&'k str, usize)> {
-    let name: String = name.chars().take(64).flat_map(char::to_lowercase).collect();
-    let distance = |known: &str| {
-        let known: String = known.chars().take(64).flat_map(char::to_lowercase).collect();
-        let is_part = name.len().min(known.len()) > 2 && (known.contains(&name) || name.contains(&known));
-        let edits = strsim::damerau_levenshtein(&name, &known);
-        if is_part { edits.min(3) } else { edits }
-    };
-    known.map(|known| (known, distance(known))).min_by_key(|(_, distance)| *distance)
-}
-
-/// The message for a `what` that is not one of the `known`.
-pub fn unknown_name<'k>(what: &str, name: &str, known: impl Iterator<Item = &'k str> + Clone) -> String {
-    match nearest(name, known.clone()) {
-        Some((near, distance)) if distance <= 3.max(name.len() / 2) || known.clone().count() > 12 => {
-            format!("unknown {what} {name:?}; did you mean {near:?}?")
-        }
-        Some(_) => format!("unknown {what} {name:?}; the choices are {}", known.collect::<Vec<_>>().join(", ")),
-        None => format!("unknown {what} {name:?}; there are none here"),
-    }
 }

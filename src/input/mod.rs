@@ -2,10 +2,13 @@
 
 mod check;
 mod digits;
+mod error;
 mod files;
 pub mod formula;
+mod hint;
 pub mod json;
 mod limits;
+mod pointer;
 mod quantity;
 mod reader;
 pub mod record;
@@ -16,10 +19,13 @@ mod units;
 mod variable;
 mod warning;
 
-pub use check::{Check, FieldError, Pointer, all, unknown_name};
+pub use check::{Check, all};
 pub use digits::significant;
+pub use error::{Cause, ErrorCode, FieldError};
 pub use files::Files;
+pub use hint::unknown_name;
 pub use limits::Limits;
+pub use pointer::Pointer;
 pub use quantity::{Measure, Quantity};
 pub use reader::read;
 pub use shape::Entries;

@@ -6,7 +6,7 @@ use std::ops::RangeBounds;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Check, Code, Dimension, Pointer, by_shape, significant};
+use super::{Check, Code, Dimension, ErrorCode, Pointer, by_shape, significant};
 
 /// No physical quantity is this large, and products of a few such numbers still fit an `f64`.
 const LARGEST_PHYSICAL: f64 = 1e15;
@@ -87,7 +87,7 @@ impl Measure {
     }
 
     /// Why the value cannot be right.
-    pub fn objection(self, value: f64) -> Option<String> {
+    pub fn range_error(self, value: f64) -> Option<String> {
         let largest = if self.dimension == Dimension::Any { f64::MAX } else { LARGEST_PHYSICAL };
         if value.is_nan() || value.abs() > largest {
             return Some(format!("is too large: the limit is ±{largest:e}"));
@@ -96,17 +96,19 @@ impl Measure {
     }
 
     /// Why the value is probably not what was meant.
-    pub fn doubt(self, value: f64) -> Option<String> {
+    pub fn unit_warning(self, value: f64) -> Option<String> {
         let [low, high] = self.usual.filter(|[low, high]| value != 0.0 && !(*low..=*high).contains(&value.abs()))?;
         let usual = if low > 0.0 { format!("{} to", significant(low, 3)) } else { "up to".into() };
         Some(format!("is {}, but is usually {usual} {}: check its unit", self.show(value), self.show(high)))
     }
 
     pub fn check(self, value: f64, at: &Pointer, check: &mut Check) -> Option<f64> {
-        if let Some(objection) = self.objection(value) {
-            return check.refuse(at, objection);
+        if let Some(error) = self.range_error(value) {
+            return check.refuse(at, ErrorCode::OutOfRange, error);
         }
-        self.doubt(value).into_iter().for_each(|doubt| check.warn(Code::SuspectUnit, format_args!("{at} {doubt}")));
+        self.unit_warning(value)
+            .into_iter()
+            .for_each(|warning| check.warn(Code::SuspectUnit, format_args!("{at} {warning}")));
         (!check.is_unreadable(at)).then_some(value)
     }
 
@@ -118,7 +120,7 @@ impl Measure {
                 format_args!("{at} enters formulas in degrees, but their trigonometry takes radians"),
             );
         }
-        self.dimension.factor(unit).map_err(|cause| check.error(&at.join("unit"), cause)).ok()
+        self.dimension.factor(unit).map_err(|cause| check.error(&at.join("unit"), ErrorCode::WrongUnit, cause)).ok()
     }
 }
 
@@ -146,7 +148,7 @@ impl Quantity {
     pub fn check_required(given: &Option<Self>, measure: Measure, at: &Pointer, check: &mut Check) -> Option<f64> {
         given
             .as_ref()
-            .or_else(|| check.refuse(at, "is required, given the other fields here"))?
+            .or_else(|| check.refuse(at, ErrorCode::MissingField, "is required, given the other fields here"))?
             .check(measure, at, check)
     }
 

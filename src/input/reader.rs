@@ -1,4 +1,4 @@
-//! Reads JSON into typed requests, and reports every fault instead of the first.
+//! Reads JSON into typed requests, and reports every error instead of the first.
 //!
 //! A value that cannot be read is recorded and replaced by a stand-in, so that reading goes on.
 
@@ -11,28 +11,28 @@ use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
 use super::json::Json;
-use super::{Check, Pointer, shape, unknown_name};
+use super::{Cause, Check, ErrorCode, Pointer, shape, unknown_name};
 
-const MOST_FAULTS: usize = 100;
+const MOST_ERRORS: usize = 100;
 
 /// The typed value, with stand-ins where `check` has recorded an error.
 pub fn read<T: DeserializeOwned>(json: &Json, at: &Pointer, check: &mut Check) -> Option<T> {
     let shared = Shared::default();
     // serde names a missing field only by giving up, so each one that it names costs another pass.
     let outcome = loop {
-        shared.faults.borrow_mut().clear();
+        shared.errors.borrow_mut().clear();
         match T::deserialize(Reader { json: Some(json), place: &Place::Root(at), shared: &shared }) {
             Err(Halt::Retry) => {}
             outcome => break outcome,
         }
     };
-    shared.faults.take().into_iter().for_each(|(pointer, detail)| check.unreadable(pointer, detail));
-    outcome.map_err(|halt| check.error(at, halt)).ok()
+    shared.errors.take().into_iter().for_each(|(pointer, cause)| check.unreadable(pointer, cause));
+    outcome.map_err(|halt| check.error(at, ErrorCode::WrongType, halt)).ok()
 }
 
 #[derive(Default)]
 struct Shared {
-    faults: RefCell<Vec<(Pointer, String)>>,
+    errors: RefCell<Vec<(Pointer, Cause)>>,
     /// The fields found to be required, each with the list of all its struct's fields.
     required: RefCell<Vec<(&'static [&'static str], &'static str)>>,
 }
@@ -74,24 +74,24 @@ impl Place<'_> {
 
 #[derive(Clone, Copy)]
 struct Reader<'a> {
-    /// None for a stand-in, whose fault is already recorded.
+    /// None for a stand-in, whose error is already recorded.
     json: Option<&'a Json<'a>>,
     place: &'a Place<'a>,
     shared: &'a Shared,
 }
 
 impl<'a> Reader<'a> {
-    fn fault(self, place: &Place, detail: impl FnOnce() -> String) {
-        let mut faults = self.shared.faults.borrow_mut();
-        if self.json.is_some() && faults.len() < MOST_FAULTS {
-            faults.push((place.pointer(), detail()));
+    fn reject(self, place: &Place, code: ErrorCode, detail: impl FnOnce() -> String) {
+        let mut errors = self.shared.errors.borrow_mut();
+        if self.json.is_some() && errors.len() < MOST_ERRORS {
+            errors.push((place.pointer(), code.because(detail())));
         }
     }
 
     /// What `pick` takes from the value, or else a stand-in.
     fn expect<T: Default>(self, wanted: &str, pick: impl FnOnce(&'a Json<'a>) -> Option<T>) -> T {
         self.json.and_then(pick).unwrap_or_else(|| {
-            self.fault(self.place, || match self.json {
+            self.reject(self.place, ErrorCode::WrongType, || match self.json {
                 Some(Json::Text(text)) => format!("must be {wanted}, not the string {text:?}"),
                 Some(Json::Number(number)) => format!("must be {wanted}, not {number:?}"),
                 Some(Json::Whole(number)) => format!("must be {wanted}, not {number}"),
@@ -119,7 +119,7 @@ impl<'a> Reader<'a> {
         let mut is_new = |key: &'a str| {
             let is_new = seen.insert(key);
             if !is_new {
-                self.fault(&Place::Within(self.place, &key), || "is given twice".into());
+                self.reject(&Place::Within(self.place, &key), ErrorCode::Duplicate, || "is given twice".into());
             }
             is_new
         };
@@ -194,7 +194,9 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         entries.retain(|(key, _)| {
             let is_known = fields.contains(key);
             if !is_known {
-                self.fault(&Place::Within(self.place, key), || unknown_name("field", key, fields.iter().copied()));
+                self.reject(&Place::Within(self.place, key), ErrorCode::UnknownField, || {
+                    unknown_name("field", key, fields.iter().copied())
+                });
             }
             is_known
         });
@@ -202,7 +204,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         entries.retain(|(_, value)| !matches!(value, Some(Json::Null)));
         for (_, field) in self.shared.required.borrow().iter().filter(|(owner, _)| *owner == fields) {
             if entries.iter().all(|(key, _)| key != field) {
-                self.fault(&Place::Within(self.place, field), || "is required".into());
+                self.reject(&Place::Within(self.place, field), ErrorCode::MissingField, || "is required".into());
                 entries.push((field, None));
             }
         }
@@ -232,9 +234,8 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
             return visitor.visit_enum(Variant { name: variant, content: self });
         }
         match given {
-            Some(given) if !by_shape => {
-                self.fault(self.place, || unknown_name("value", given, variants.iter().copied()))
-            }
+            Some(given) if !by_shape => self
+                .reject(self.place, ErrorCode::UnknownValue, || unknown_name("value", given, variants.iter().copied())),
             _ if by_shape => self.expect(&variants.join(" or "), |_| None),
             _ => self.expect(&format!("one of the strings {}", variants.join(", ")), |_| None),
         }
@@ -263,7 +264,7 @@ impl<'de> de::SeqAccess<'de> for Items<'_> {
         let Some(index) = self.indices.next() else { return Ok(None) };
         let place = Place::Within(self.parent.place, &index);
         // Stand-ins for millions of empty objects would take far more memory than their text.
-        if self.parent.shared.faults.borrow().len() >= MOST_FAULTS && index > 2 {
+        if self.parent.shared.errors.borrow().len() >= MOST_ERRORS && index > 2 {
             return Ok(None);
         }
         seed.deserialize(Reader { json: self.items.get(index), place: &place, ..self.parent }).map(Some)

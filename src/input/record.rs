@@ -4,7 +4,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::table::{self, DecimalMark, Field, Layout, TableSource, number};
-use super::{Check, Code, Dimension, Measure, Pointer, significant, text};
+use super::{Check, Code, Dimension, ErrorCode, Measure, Pointer, significant, text};
 
 const MOST_POINTS: usize = 1_000_000;
 const FEWEST_POINTS: usize = 3;
@@ -41,27 +41,40 @@ impl RecordSource {
             _ if check.is_unreadable(at) => return None,
             (Some(name), None, None) => (name.as_str(), read_file(name, at, check)?),
             (None, Some(time_step), Some(accelerations)) => ("the record", (time_step, accelerations.clone())),
-            _ => return check.refuse(at, "give either `file`, or both `time_step` and `accelerations`"),
+            _ => {
+                return check.refuse(
+                    at,
+                    ErrorCode::ConflictingFields,
+                    "give either `file`, or both `time_step` and `accelerations`",
+                );
+            }
         };
         let count = accelerations.len();
         check.require(
             (FEWEST_POINTS..=MOST_POINTS).contains(&count),
             at,
+            ErrorCode::InvalidRecord,
             format_args!("{name} has {count} points, but needs {FEWEST_POINTS} to {MOST_POINTS}"),
         )?;
-        if let Some(objection) = TIME_STEP.objection(time_step) {
-            return check.refuse(at, format_args!("{name}: the time step {objection}"));
+        if let Some(error) = TIME_STEP.range_error(time_step) {
+            return check.refuse(at, ErrorCode::InvalidRecord, format_args!("{name}: the time step {error}"));
         }
         TIME_STEP
-            .doubt(time_step)
+            .unit_warning(time_step)
             .into_iter()
-            .for_each(|doubt| check.warn(Code::SuspectUnit, format_args!("{name}: the time step {doubt}")));
+            .for_each(|warning| check.warn(Code::SuspectUnit, format_args!("{name}: the time step {warning}")));
         let pga = accelerations.iter().fold(0.0, |most: f64, a| most.max(a.abs()));
         let peak = significant(pga, 4);
-        check.require(pga > 1e-9, at, format_args!("{name} holds no shaking: its peak is {peak}"))?;
+        check.require(
+            pga > 1e-9,
+            at,
+            ErrorCode::InvalidRecord,
+            format_args!("{name} holds no shaking: its peak is {peak}"),
+        )?;
         check.require(
             pga <= LARGEST_PGA,
             at,
+            ErrorCode::WrongUnit,
             format_args!("{name} peaks at {peak}, so it is not in g; it may be in m/s² or cm/s²"),
         )?;
         if pga > 2.5 {
@@ -76,13 +89,17 @@ impl RecordSource {
 
 fn read_file(name: &str, at: &Pointer, check: &mut Check) -> Option<(f64, Vec<f64>)> {
     let files = check.files;
-    let bytes = files.open(name).map_err(|cause| check.error(&at.join("file"), cause)).ok()?;
-    let text = text::decode(&bytes).map_err(|cause| check.error(at, format_args!("{name} {cause}"))).ok()?;
+    let bytes = files.open(name).map_err(|cause| check.error(&at.join("file"), ErrorCode::FileNotFound, cause)).ok()?;
+    let text = text::decode(&bytes)
+        .map_err(|cause| check.error(at, ErrorCode::UnreadableFile, format_args!("{name} {cause}")))
+        .ok()?;
     let text = text::with_plain_line_ends(text);
     let is_count_line =
         |line: &str| ["NPTS", "DT"].iter().all(|word| line.to_uppercase().contains(word)) && !line.starts_with('#');
     match text.lines().take(20).position(is_count_line) {
-        Some(line) => read_peer(&text, line).map_err(|cause| check.error(at, format_args!("{name}: {cause}"))).ok(),
+        Some(line) => read_peer(&text, line)
+            .map_err(|cause| check.error(at, ErrorCode::InvalidRecord, format_args!("{name}: {cause}")))
+            .ok(),
         None => read_columns(name, at, check),
     }
 }
@@ -158,6 +175,7 @@ fn read_columns(name: &str, at: &Pointer, check: &mut Check) -> Option<(f64, Vec
     check.require(
         table.width() == 2,
         at,
+        ErrorCode::InvalidRecord,
         format_args!(
             "{name} has {} columns, but a record has two, time and acceleration, or a PEER header",
             table.width()
@@ -177,6 +195,7 @@ fn read_columns(name: &str, at: &Pointer, check: &mut Check) -> Option<(f64, Vec
         return table.refuse(
             row,
             "time",
+            ErrorCode::InvalidRecord,
             format_args!("the time steps are uneven: this one is {step} s, and their mean is {usual} s"),
             check,
         );
@@ -189,6 +208,7 @@ fn read_columns(name: &str, at: &Pointer, check: &mut Check) -> Option<(f64, Vec
         return table.refuse(
             last,
             "acceleration",
+            ErrorCode::InvalidRecord,
             "the record ends on a sudden peak, so it seems to be truncated inside its last number",
             check,
         );

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Check, Measure, Pointer, by_shape};
+use super::{Check, ErrorCode, Measure, Pointer, by_shape};
 use crate::probability::{Distribution, Truncation};
 
 /// Φ⁻¹(0.9).
@@ -86,13 +86,14 @@ impl Variable {
         check.require(
             mean.is_finite() && std.is_finite(),
             at,
+            ErrorCode::OutOfRange,
             "is too widely spread for its mean and variance to be computed",
         )?;
-        if let Some(objection) = Measure::of(measure.dimension).objection(std) {
-            return check.refuse(at, format_args!("its standard deviation {objection}"));
+        if let Some(error) = Measure::of(measure.dimension).range_error(std) {
+            return check.refuse(at, ErrorCode::OutOfRange, format_args!("its standard deviation {error}"));
         }
-        if let Some(objection) = measure.objection(mean).filter(|_| distribution.fixed().is_none()) {
-            return check.refuse(at, format_args!("its mean {objection}"));
+        if let Some(error) = measure.range_error(mean).filter(|_| distribution.fixed().is_none()) {
+            return check.refuse(at, ErrorCode::OutOfRange, format_args!("its mean {error}"));
         }
         measure.check(mean, at, check).map(|_| distribution)
     }
@@ -110,7 +111,12 @@ impl Parameters<'_, '_> {
         use DistributionName::*;
         let spec = self.spec;
         let Some(name) = spec.distribution else {
-            self.check.require(spec.value.is_some(), self.at, "needs a `distribution`, or a fixed `value`")?;
+            self.check.require(
+                spec.value.is_some(),
+                self.at,
+                ErrorCode::MissingField,
+                "needs a `distribution`, or a fixed `value`",
+            )?;
             return self.only(&["value"]).and(self.needed("value", spec.value)).map(Distribution::Fixed);
         };
         let extras = self.only(match name {
@@ -173,17 +179,27 @@ impl Parameters<'_, '_> {
     }
 
     fn holds(&mut self, holds: bool, field: &str, detail: &str) -> Option<()> {
-        self.check.require(holds, &self.at.join(field), detail)
+        self.check.require(holds, &self.at.join(field), ErrorCode::InvalidDistribution, detail)
     }
 
     fn needed(&mut self, field: &str, given: Option<f64>) -> Option<f64> {
-        self.holds(given.is_some(), field, "is required for this distribution")?;
+        self.check.require(
+            given.is_some(),
+            &self.at.join(field),
+            ErrorCode::MissingField,
+            "is required for this distribution",
+        )?;
         given.map(|value| value * self.factor)
     }
 
     fn positive(&mut self, field: &str, given: Option<f64>) -> Option<f64> {
         let value = self.needed(field, given)?;
         self.holds(value > 0.0, field, "must be above 0").map(|()| value)
+    }
+
+    fn not_negative(&mut self, field: &str, value: f64) -> Option<()> {
+        let detail = format_args!("must not be negative, but is {value:?}");
+        self.check.require(value >= 0.0, &self.at.join(field), ErrorCode::OutOfRange, detail)
     }
 
     fn shift(&self) -> f64 {
@@ -193,18 +209,22 @@ impl Parameters<'_, '_> {
     fn moments(&mut self) -> Option<(f64, f64)> {
         let mean = self.needed("mean", self.spec.mean);
         let std = match (self.spec.std, self.spec.cov) {
-            (Some(std), None) => self
-                .holds(std >= 0.0, "std", &format!("must not be negative, but is {std:?}"))
-                .map(|()| std * self.factor),
+            (Some(std), None) => self.not_negative("std", std).map(|()| std * self.factor),
             (None, Some(cov)) => {
-                self.holds(cov >= 0.0, "cov", &format!("must not be negative, but is {cov:?}"))?;
+                self.not_negative("cov", cov)?;
                 self.holds(mean != Some(0.0) || cov == 0.0, "cov", "gives no spread around a mean of 0; give `std`")?;
                 mean.map(|mean| cov * mean.abs())
             }
-            (None, None) => {
-                self.check.refuse(&self.at.join("std"), "is required for this distribution, unless `cov` is given")
-            }
-            (Some(_), Some(_)) => self.check.refuse(&self.at.join("cov"), "cannot be given together with `std`"),
+            (None, None) => self.check.refuse(
+                &self.at.join("std"),
+                ErrorCode::MissingField,
+                "is required for this distribution, unless `cov` is given",
+            ),
+            (Some(_), Some(_)) => self.check.refuse(
+                &self.at.join("cov"),
+                ErrorCode::ConflictingFields,
+                "cannot be given together with `std`",
+            ),
         };
         mean.zip(std)
     }
@@ -243,13 +263,23 @@ impl Parameters<'_, '_> {
         if let Some(value) = fixed {
             return self
                 .check
-                .require((min..=max).contains(&value), self.at, "has no spread, and lies outside `min` and `max`")
+                .require(
+                    (min..=max).contains(&value),
+                    self.at,
+                    ErrorCode::OutOfRange,
+                    "has no spread, and lies outside `min` and `max`",
+                )
                 .map(|()| Distribution::Fixed(value));
         }
         let truncation = self.spec.min.or(self.spec.max).map(|_| Truncation::new(score(min), score(max)));
         let keeps_some = truncation.is_none_or(|truncation| truncation.mass > 1e-9);
         self.check
-            .require(keeps_some, self.at, "`min` and `max` keep almost none of the distribution; check their unit")
+            .require(
+                keeps_some,
+                self.at,
+                ErrorCode::InvalidDistribution,
+                "`min` and `max` keep almost none of the distribution; check their unit",
+            )
             .map(|()| build(truncation))
     }
 

@@ -7,7 +7,7 @@ use utoipa::{PartialSchema, ToSchema};
 
 use crate::assessment::{Context, RunError};
 use crate::input::json::Json;
-use crate::input::{self, Check, Pointer};
+use crate::input::{self, Check, ErrorCode, Pointer};
 use crate::report::Report;
 
 /// A kind's `input`, as the request gives it.
@@ -89,6 +89,7 @@ fn check_as<I: Input>(json: &Json, at: &Pointer, check: &mut Check) -> Option<Bo
     check.require(
         work <= most,
         at,
+        ErrorCode::TooMuchWork,
         format_args!("needs about {work:.1e} operations, and the limit is {most:.1e}; {advice}"),
     )?;
     Some(Box::new(checked))

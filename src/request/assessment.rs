@@ -6,7 +6,7 @@ use super::settings::Settings;
 use crate::assessment::summary::Headline;
 use crate::assessment::{Context, RunError};
 use crate::input::json::{self, Json};
-use crate::input::{self, Check, FieldError, Files, Limits, Pointer, Warning, text};
+use crate::input::{self, Check, ErrorCode, FieldError, Files, Limits, Pointer, Warning, text};
 use crate::kinds::Runnable;
 use crate::probability::Key;
 use crate::reliability::Control;
@@ -64,7 +64,8 @@ impl Assessment {
         let root = Pointer::default();
         let settings: Settings = input::read(json, &root, check)?;
         settings.check(may_call, check);
-        let input = json.get("input").or_else(|| check.refuse(&root.join("input"), "is required"))?;
+        let input =
+            json.get("input").or_else(|| check.refuse(&root.join("input"), ErrorCode::MissingField, "is required"))?;
         if check.is_unreadable(&root.join("kind")) {
             return None;
         }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::assessment::Goals;
-use crate::input::{Check, Entries, Measure, Pointer};
+use crate::input::{Check, Entries, ErrorCode, Measure, Pointer};
 use crate::kinds::Kind;
 use crate::probability::normal;
 
@@ -88,7 +88,7 @@ impl Settings {
         for (key, value) in self.labels.0.iter().take(MOST_LABELS) {
             let at = at("labels").join(key);
             check.name(key, &at);
-            check.require(!key.contains(['=', ':']), &at, "a label's key cannot hold = or :");
+            check.require(!key.contains(['=', ':']), &at, ErrorCode::InvalidName, "a label's key cannot hold = or :");
             if !value.is_empty() {
                 check.name(value, &at);
             }
@@ -99,7 +99,7 @@ impl Settings {
             Some(Target { pf: None, beta: Some(beta) }) => {
                 _ = Measure::RATIO.from(-8.0).to(37.0).check(beta, &at("target").join("beta"), check)
             }
-            Some(_) => check.error(&at("target"), "takes exactly one of `pf` and `beta`"),
+            Some(_) => check.error(&at("target"), ErrorCode::ConflictingFields, "takes exactly one of `pf` and `beta`"),
         }
         if let Some(consequence) = &self.consequence {
             Measure::RATIO.from(0.0).check(consequence.cost, &at("consequence").join("cost"), check);
@@ -114,10 +114,11 @@ impl Settings {
                 && webhook.parse().is_ok_and(is_url);
             let unlisted =
                 "its host is not on this service's allow-list; the operator sets that with GEORISK_WEBHOOK_HOSTS";
-            check.require(!is_sound || may_call(webhook), &at("webhook"), unlisted);
+            check.require(!is_sound || may_call(webhook), &at("webhook"), ErrorCode::HostNotAllowed, unlisted);
             check.require(
                 is_sound,
                 &at("webhook"),
+                ErrorCode::InvalidUrl,
                 format_args!(
                     "must be an http or https URL of at most {LONGEST_URL} characters, without a user name or password"
                 ),

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use super::result::Method;
 use super::{Model, Scenario};
 use crate::assessment::sampling::SamplingOptions;
-use crate::input::{Check, Entries, Measure, Pointer, all, unknown_name};
+use crate::input::{Check, Entries, ErrorCode, Measure, Pointer, all, unknown_name};
 use crate::reliability::Effort;
 
 const MOST_FRAGILITY_VALUES: usize = 200;
@@ -118,7 +118,7 @@ impl Plan {
         let known = || models[0].outputs.iter().map(|output| output.name.as_str());
         let require_output = |name: &str, at: Pointer, check: &mut Check| {
             if models[0].output(name).is_none() {
-                check.error(&at, unknown_name("output", name, known()));
+                check.error(&at, ErrorCode::UnknownValue, unknown_name("output", name, known()));
             }
         };
         outputs
@@ -133,6 +133,7 @@ impl Plan {
             check.require(
                 (1..=MOST_SOBOL_SAMPLES).contains(&sobol.samples()),
                 &at.join("samples"),
+                ErrorCode::OutOfRange,
                 format_args!("must be from 1 to {MOST_SOBOL_SAMPLES}"),
             );
             let is_correlated =
@@ -140,6 +141,7 @@ impl Plan {
             check.require(
                 !is_correlated,
                 &at,
+                ErrorCode::ConflictingFields,
                 "Sobol indices are defined only for independent variables, and some here are correlated",
             );
         }
@@ -160,6 +162,7 @@ impl Plan {
             check.require(
                 between[0] != between[1] && (between[1] - between[0]).is_finite(),
                 &at.join("between"),
+                ErrorCode::OutOfRange,
                 "must be two different values, a finite distance apart",
             );
             check_values(variable, &at.join("variable"), between, &at.join("between"), &models, true, check);
@@ -209,6 +212,7 @@ fn check_values(
             let is_elsewhere = models.iter().any(|model| model.position(name).is_some());
             return check.refuse(
                 at_name,
+                ErrorCode::UnknownVariable,
                 if is_elsewhere {
                     format!("{name:?} must be a variable of every scenario")
                 } else {
@@ -218,14 +222,15 @@ fn check_values(
         };
         let variable = &model.variables[position];
         let one = |(index, &value): (usize, &f64)| {
-            if let Some(objection) = variable.measure.objection(value) {
-                return check.refuse(&at.join(index), objection);
+            if let Some(error) = variable.measure.range_error(value) {
+                return check.refuse(&at.join(index), ErrorCode::OutOfRange, error);
             }
             let is_possible =
                 !(conditions && model.joint.is_correlated(position)) || variable.distribution.score(value).is_some();
             check.require(
                 is_possible,
                 &at.join(index),
+                ErrorCode::OutOfRange,
                 format_args!(
                     "is outside the distribution of {name:?}, so the variables correlated with it are undefined"
                 ),

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::Model;
-use crate::input::{Check, Code, Measure, Pointer, all, unknown_name};
+use crate::input::{Check, Code, ErrorCode, Measure, Pointer, all, unknown_name};
 use crate::probability::{Distribution, Expansion, Joint, normal_correlation};
 
 /// Pairs times scenarios. Each is solved for while the caller waits, and this keeps that to seconds.
@@ -41,10 +41,19 @@ pub fn apply(
         if let Some((side, name)) =
             [a, b].into_iter().enumerate().find(|(_, name)| models.iter().all(|model| model.position(name).is_none()))
         {
-            return check.refuse(&at_pair.join(side), unknown_name("variable", name, models[0].names()));
+            return check.refuse(
+                &at_pair.join(side),
+                ErrorCode::UnknownVariable,
+                unknown_name("variable", name, models[0].names()),
+            );
         }
-        check.require(a != b, &at_pair, "must name two different variables")?;
-        check.require(seen.insert([a.min(b).clone(), a.max(b).clone()]), &at_pair, "repeats an earlier pair")?;
+        check.require(a != b, &at_pair, ErrorCode::InvalidCorrelation, "must name two different variables")?;
+        check.require(
+            seen.insert([a.min(b).clone(), a.max(b).clone()]),
+            &at_pair,
+            ErrorCode::Duplicate,
+            "repeats an earlier pair",
+        )?;
         if models.iter().all(|model| [a, b].iter().any(|name| uncertain(model, name).is_none())) {
             check
                 .warn(Code::IgnoredInput, format_args!("{at} has no effect: {a:?} and {b:?} are never both uncertain"));
@@ -90,7 +99,7 @@ fn of_scores(
         match normal_correlation(&known[first].1, &known[second].1, *rho) {
             Ok(solved) => Some((a, b, solved)),
             Err([least, most]) => check.refuse(
-                &at.join(index).join("rho"),
+                &at.join(index).join("rho"), ErrorCode::InvalidCorrelation,
                 format_args!("{rho} is unattainable: the distributions of {first:?} and {second:?} allow only {least:.4} to {most:.4}"),
             ),
         }
@@ -99,5 +108,6 @@ fn of_scores(
 
 fn joint(model: &Model, correlations: &[(usize, usize, f64)], at: &Pointer, check: &mut Check) -> Option<Joint> {
     let cause = "these correlations cannot all hold at once: their matrix is not positive definite (pairs that are left out count as 0)";
-    Joint::correlated(model.joint.marginals.clone(), correlations).or_else(|| check.refuse(at, cause))
+    Joint::correlated(model.joint.marginals.clone(), correlations)
+        .or_else(|| check.refuse(at, ErrorCode::InvalidCorrelation, cause))
 }

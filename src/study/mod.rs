@@ -21,7 +21,7 @@ pub use scenarios::{Physics, ScenarioInput, StudyInput};
 use self::result::{ScenarioResult, StudyResult, VariableSummary};
 use crate::assessment::summary::{Basis, Chance, Summary, share};
 use crate::assessment::{Context, RunError};
-use crate::input::{Check, Pointer};
+use crate::input::{Check, ErrorCode, Pointer};
 
 const LARGEST_RESULT: usize = 64 << 20;
 
@@ -46,6 +46,7 @@ impl Study {
         check.require(
             bytes <= LARGEST_RESULT,
             at,
+            ErrorCode::TooMuchWork,
             format_args!(
                 "would give a result of about {} MB, and the limit is {} MB; {advice}",
                 bytes >> 20,

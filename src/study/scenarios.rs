@@ -4,7 +4,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::{Analysis, Correlation, Model, NamedVariable, Scenario, correlation};
-use crate::input::{Check, Entries, Measure, Pointer, Variable, all, significant};
+use crate::input::{Check, Entries, ErrorCode, Measure, Pointer, Variable, all, significant};
 
 const MOST_VARIABLES: usize = 200;
 /// Weights such as 0.333 are rounded by people; they are scaled to sum to exactly 1.
@@ -57,10 +57,15 @@ pub trait Physics {
         let one = |(index, (name, variable)): (usize, &(String, Variable))| {
             let at = at.join(name);
             check.name(name, &at);
-            let (measure, wraps) = self.measure(name).map_err(|cause| check.error(&at, cause)).ok()?;
+            let (measure, wraps) =
+                self.measure(name).map_err(|cause| check.error(&at, ErrorCode::UnknownVariable, cause)).ok()?;
             let distribution = variable.check(measure, &at, check);
             if let Some(earlier) = given.keys().take(index).find(|earlier| self.are_alternatives(earlier, name)) {
-                return check.refuse(&at, format_args!("gives the same quantity as {earlier:?}; keep one of them"));
+                return check.refuse(
+                    &at,
+                    ErrorCode::ConflictingFields,
+                    format_args!("gives the same quantity as {earlier:?}; keep one of them"),
+                );
             }
             Some(NamedVariable { name: name.clone(), distribution: distribution?, measure, wraps })
         };
@@ -100,7 +105,9 @@ pub fn check(input: &StudyInput, physics: &impl Physics, at: &Pointer, check: &m
                 .map(|(i, scenario)| Measure::PROBABILITY.check(scenario.weight, &at.join(i).join("weight"), check)));
             let total = weights.map(|weights| weights.iter().sum::<f64>()).and_then(|total| {
                 let detail = format!("the weights must sum to 1, but sum to {}", significant(total, 6));
-                check.require((total - 1.0).abs() <= WEIGHT_TOLERANCE, &at, detail).map(|()| total)
+                check
+                    .require((total - 1.0).abs() <= WEIGHT_TOLERANCE, &at, ErrorCode::WeightsNotOne, detail)
+                    .map(|()| total)
             });
             let one = |(index, scenario): (usize, &ScenarioInput)| {
                 check.may_go_on()?;

@@ -6,7 +6,7 @@ use super::header::{Header, Unit};
 use super::number::{self, Evidence, Style};
 use super::structure::{Rows, Structure, filled_width};
 use super::{Field, Layout, Table, TableFile};
-use crate::input::{Check, Code, all, text, unknown_name};
+use crate::input::{Check, Code, ErrorCode, all, text, unknown_name};
 
 /// What spreadsheets and scripts write in an empty cell.
 const BLANKS: [&str; 7] = ["", "-", "na", "n/a", "#n/a", "nan", "null"];
@@ -26,13 +26,21 @@ pub fn read(source: &TableFile, layout: &Layout, table: &mut Table, check: &mut 
     let known = layout.fields.iter().map(|field| field.name);
     let is_known = |key: &str| known.clone().any(|name| name == key).then_some(());
     all(source.columns.keys().map(|key| {
-        is_known(key).or_else(|| check.refuse(&at.join("columns").join(key), unknown_name("field", key, known.clone())))
+        is_known(key).or_else(|| {
+            check.refuse(
+                &at.join("columns").join(key),
+                ErrorCode::UnknownField,
+                unknown_name("field", key, known.clone()),
+            )
+        })
     }))?;
-    let bytes = files.open(name).map_err(|cause| check.error(&at.join("file"), cause)).ok()?;
-    let text = text::decode(&bytes).map_err(|cause| check.error(&at, format_args!("{name} {cause}"))).ok()?;
+    let bytes = files.open(name).map_err(|cause| check.error(&at.join("file"), ErrorCode::FileNotFound, cause)).ok()?;
+    let text = text::decode(&bytes)
+        .map_err(|cause| check.error(&at, ErrorCode::UnreadableFile, format_args!("{name} {cause}")))
+        .ok()?;
     let text = text::with_plain_line_ends(text);
     let structure = Structure::find(&text, source, layout)
-        .map_err(|cause| check.error(&at, format_args!("{name}: {cause}")))
+        .map_err(|cause| check.error(&at, ErrorCode::MissingColumn, format_args!("{name}: {cause}")))
         .ok()?;
     let mut bindings = bind(&structure, name, layout, table, check)?;
 
@@ -59,13 +67,14 @@ pub fn read(source: &TableFile, layout: &Layout, table: &mut Table, check: &mut 
         check.require(
             table.rows < layout.most_rows && !check.is_full(),
             &at,
+            ErrorCode::TooMany,
             format_args!("{name} may have at most {} rows", layout.most_rows),
         )?;
         table.file.iter_mut().for_each(|(_, lines)| lines.push(line));
         table.rows += 1;
         table.width = table.width.max(filled_width(&row));
         if let Some(cause) = misshapen(&row, &structure) {
-            table.refuse::<()>(table.rows - 1, "", cause, check);
+            table.refuse::<()>(table.rows - 1, "", ErrorCode::MisshapenRow, cause, check);
             is_sound = false;
         }
         for binding in &bindings {
@@ -82,7 +91,7 @@ pub fn read(source: &TableFile, layout: &Layout, table: &mut Table, check: &mut 
                     column.note_factor(factor);
                 }
                 Err(cause) => {
-                    table.refuse::<()>(table.rows - 1, binding.field.name, cause, check);
+                    table.refuse::<()>(table.rows - 1, binding.field.name, ErrorCode::InvalidNumber, cause, check);
                     is_sound = false;
                 }
             }
@@ -93,6 +102,7 @@ pub fn read(source: &TableFile, layout: &Layout, table: &mut Table, check: &mut 
         return table.refuse(
             table.rows - 1,
             &column.name,
+            ErrorCode::InconsistentTable,
             "the last row seems to sum up the others; delete it, or rename it if it is data",
             check,
         );
@@ -187,21 +197,25 @@ fn bind<'a>(
     all(bound.map(|(index, field, cell)| {
         let header = headers.get(cell);
         let label = header.map_or_else(|| (cell + 1).to_string(), |header| format!("{} ({:?})", cell + 1, header.text));
-        let factor =
-            match header.filter(|_| field.measure.is_some()).map_or(Unit::Unstated, |header| header.unit(field)) {
-                Unit::Unstated => 1.0,
-                Unit::Factor(factor) => factor,
-                Unit::Wrong(cause) => return check.refuse(&table.at, format_args!("{name}, column {label}: {cause}")),
-                Unit::Unknown(remark) => {
-                    check.warn(
-                        Code::SuspectUnit,
-                        format_args!(
-                            "{name}, column {label}: {remark:?} is not a known unit, so the default unit is assumed"
-                        ),
-                    );
-                    1.0
-                }
-            };
+        let factor = match header
+            .filter(|_| field.measure.is_some())
+            .map_or(Unit::Unstated, |header| header.unit(field))
+        {
+            Unit::Unstated => 1.0,
+            Unit::Factor(factor) => factor,
+            Unit::Wrong(cause) => {
+                return check.refuse(&table.at, ErrorCode::WrongUnit, format_args!("{name}, column {label}: {cause}"));
+            }
+            Unit::Unknown(remark) => {
+                check.warn(
+                    Code::SuspectUnit,
+                    format_args!(
+                        "{name}, column {label}: {remark:?} is not a known unit, so the default unit is assumed"
+                    ),
+                );
+                1.0
+            }
+        };
         table.columns[index].label = Some(label);
         Some(Binding { index, field, cell, factor })
     }))

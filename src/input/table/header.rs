@@ -2,7 +2,7 @@
 
 use super::Field;
 use crate::input::Dimension;
-use crate::input::check::nearest;
+use crate::input::hint::nearest;
 
 /// Letters and digits alone, in lower case.
 fn squashed(text: &str) -> String {

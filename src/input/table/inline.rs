@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::header::{Header, Unit};
 use super::{Cell, Layout, Table, TableRow};
-use crate::input::{Check, Code, Pointer};
+use crate::input::{Check, Code, ErrorCode, Pointer};
 
 const MOST_KEYS: usize = 1000;
 
@@ -21,13 +21,18 @@ pub fn read(rows: &[TableRow], layout: &Layout, table: &mut Table, check: &mut C
             check.require(
                 meanings.len() <= MOST_KEYS && !check.is_full(),
                 &at,
+                ErrorCode::TooMany,
                 format_args!("may have at most {MOST_KEYS} different column names"),
             )?;
             let meaning = *meanings.entry(key).or_insert_with(|| meaning(key, layout, &here(), check));
             let (Some((index, factor)), Some(cell)) = (meaning, cell) else { continue };
             let (field, column) = (&layout.fields[index], &mut table.columns[index]);
             if std::mem::replace(&mut seen[index], true) {
-                check.error(&here(), format_args!("gives {} a second time in this row", field.name));
+                check.error(
+                    &here(),
+                    ErrorCode::Duplicate,
+                    format_args!("gives {} a second time in this row", field.name),
+                );
                 is_sound = false;
             }
             column.label.get_or_insert_with(|| key.clone());
@@ -41,8 +46,10 @@ pub fn read(rows: &[TableRow], layout: &Layout, table: &mut Table, check: &mut C
                     };
                     continue;
                 }
-                (None, Cell::WithUnit(_)) => check.refuse(&here(), "must be a string"),
-                (Some(_), Cell::Text(_)) => check.refuse(&here(), "must be a number, not a string"),
+                (None, Cell::WithUnit(_)) => check.refuse(&here(), ErrorCode::WrongType, "must be a string"),
+                (Some(_), Cell::Text(_)) => {
+                    check.refuse(&here(), ErrorCode::WrongType, "must be a number, not a string")
+                }
                 (Some(_), Cell::Number(value)) => Some((*value, factor)),
                 (Some(measure), Cell::WithUnit(given)) => match given.unit.as_deref() {
                     None => Some((given.value, factor)),
@@ -57,7 +64,7 @@ pub fn read(rows: &[TableRow], layout: &Layout, table: &mut Table, check: &mut C
             }
         }
         for (field, _) in layout.fields.iter().zip(seen).filter(|(field, seen)| field.is_required && !seen) {
-            check.error(&at.join(row).join(field.name), "is required");
+            check.error(&at.join(row).join(field.name), ErrorCode::MissingField, "is required");
             is_sound = false;
         }
     }
@@ -76,11 +83,15 @@ fn meaning(key: &str, layout: &Layout, at: &Pointer, check: &mut Check) -> Optio
         layout.fields.iter().enumerate().filter_map(|(index, field)| Some((header.rank(field)?, index))).min()
     else {
         let near = header.near_miss(layout.fields.iter().map(|field| field.name))?;
-        return check.refuse(at, format_args!("unknown field {key:?}; did you mean {near:?}?"));
+        return check.refuse(
+            at,
+            ErrorCode::UnknownField,
+            format_args!("unknown field {key:?}; did you mean {near:?}?"),
+        );
     };
     match header.unit(&layout.fields[index]) {
         Unit::Factor(factor) => return Some((index, factor)),
-        Unit::Wrong(cause) if layout.fields[index].measure.is_some() => check.error(at, cause),
+        Unit::Wrong(cause) if layout.fields[index].measure.is_some() => check.error(at, ErrorCode::WrongUnit, cause),
         Unit::Unknown(remark) if layout.fields[index].measure.is_some() => {
             check.warn(
                 Code::SuspectUnit,

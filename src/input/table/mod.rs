@@ -11,8 +11,8 @@ use std::fmt::Display;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::check::name_objection;
-use super::{Check, Code, Dimension, Entries, Measure, Pointer, by_shape};
+use super::check::name_error;
+use super::{Check, Code, Dimension, Entries, ErrorCode, Measure, Pointer, by_shape};
 
 by_shape! {
     /// Rows written inline, or a file sent with the request.
@@ -154,7 +154,7 @@ impl TableSource {
             Self::File(source) => file::read(source, layout, &mut table, check),
         };
         is_read.and(table.check_ranges(layout, check))?;
-        check.require(table.rows > 0, at, "has no rows").map(|()| table)
+        check.require(table.rows > 0, at, ErrorCode::TooFew, "has no rows").map(|()| table)
     }
 }
 
@@ -211,14 +211,21 @@ impl Table {
     }
 
     /// Records an error that names the file, the row and, if the table has `field`, the column.
-    pub fn refuse<T>(&self, row: usize, field: &str, cause: impl Display, check: &mut Check) -> Option<T> {
+    pub fn refuse<T>(
+        &self,
+        row: usize,
+        field: &str,
+        code: ErrorCode,
+        cause: impl Display,
+        check: &mut Check,
+    ) -> Option<T> {
         let (pointer, place) = self.locate(row, field);
-        check.refuse(&pointer, format_args!("{place}{cause}"))
+        check.refuse(&pointer, code, format_args!("{place}{cause}"))
     }
 
     pub fn check_name(&self, field: &str, row: usize, check: &mut Check) -> Option<()> {
-        let objection = self.text(field, row).and_then(name_objection);
-        objection.map_or(Some(()), |objection| self.refuse(row, field, objection, check))
+        let error = self.text(field, row).and_then(name_error);
+        error.map_or(Some(()), |error| self.refuse(row, field, ErrorCode::OutOfRange, error, check))
     }
 
     fn check_ranges(&self, layout: &Layout, check: &mut Check) -> Option<()> {
@@ -226,12 +233,11 @@ impl Table {
         for (field, column) in layout.fields.iter().zip(&self.columns) {
             let Some(measure) = field.measure else { continue };
             let values = || column.numbers.iter().copied().enumerate().filter(|(_, value)| !value.is_nan());
-            for (row, objection) in values().filter_map(|(row, value)| Some((row, measure.objection(value)?))).take(20)
-            {
-                outcome = self.refuse(row, field.name, objection, check);
+            for (row, error) in values().filter_map(|(row, value)| Some((row, measure.range_error(value)?))).take(20) {
+                outcome = self.refuse(row, field.name, ErrorCode::InvalidName, error, check);
             }
-            if let Some((row, doubt)) = values().find_map(|(row, value)| Some((row, measure.doubt(value)?))) {
-                check.warn(Code::SuspectUnit, format_args!("{}: {} {doubt}", self.place(row), field.name));
+            if let Some((row, warning)) = values().find_map(|(row, value)| Some((row, measure.unit_warning(value)?))) {
+                check.warn(Code::SuspectUnit, format_args!("{}: {} {warning}", self.place(row), field.name));
             }
         }
         outcome

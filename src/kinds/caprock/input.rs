@@ -57,10 +57,10 @@ impl Physics for CaprockPhysics {
     }
 
     fn model(&self, variables: Vec<NamedVariable>, at: &Pointer, check: &mut Check) -> Option<Model> {
-        check.object(self.rock.objections(&variables), at)?;
+        check.require_all(self.rock.errors(&variables), at)?;
         let mut variables = self.rock.completed(variables);
         variables.retain(|variable| self.measure(&variable.name).is_ok());
-        self.rock.doubt(&variables, at, check);
+        self.rock.warn_if_implausible(&variables, at, check);
 
         let graph = Graph::default();
         let inputs: Vec<Expr> = (0..variables.len()).map(|i| graph.input(i)).collect();

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 
 use super::run::Custom;
 use super::surface::Runs;
-use crate::input::{Check, Code, Dimension, Entries, Measure, Pointer, Variable, all, by_shape, formula};
+use crate::input::{Check, Code, Dimension, Entries, ErrorCode, Measure, Pointer, Variable, all, by_shape, formula};
 use crate::kinds::definition::Input;
 use crate::numeric::{Expr, Graph, Program};
 use crate::reliability::System;
@@ -66,7 +66,7 @@ struct Equations {
 }
 
 fn compile(text: &str, names: &[&str], at: &Pointer, check: &mut Check) -> Option<Program> {
-    formula::compile(text, names).map_err(|error| check.error(at, error)).ok()
+    formula::compile(text, names).map_err(|error| check.error(at, ErrorCode::InvalidFormula, error)).ok()
 }
 
 fn compile_all(
@@ -120,6 +120,7 @@ impl Physics for Equations {
             if let Some(missing) = program.inputs().find(|&input| positions[input].is_none()) {
                 return check.refuse(
                     at,
+                    ErrorCode::MissingField,
                     format_args!("needs {:?}, which a formula uses and only other scenarios give", self.names[missing]),
                 );
             }
@@ -161,6 +162,7 @@ impl Input for CustomInput {
         check.require(
             names.len() <= MOST_NAMES,
             &at.join("variables"),
+            ErrorCode::TooMany,
             format_args!("may have at most {MOST_NAMES} names over all scenarios, and 200 in each"),
         );
         let compiled = if is_known { compile_all(&self, &names, at, check) } else { None };
@@ -169,6 +171,7 @@ impl Input for CustomInput {
         check.require(
             size * copies <= 2_000_000,
             &at.join("scenarios"),
+            ErrorCode::TooMuchWork,
             "are too many for formulas of this length: their product may be at most 2,000,000 operations",
         )?;
 

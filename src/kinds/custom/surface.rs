@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::input::table::{Field, Layout, TableSource};
-use crate::input::{Check, Code, Dimension, Measure, Pointer, all, significant};
+use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, all, significant};
 use crate::numeric::{Expr, Graph};
 use crate::reliability::response_surface::Surface;
 use crate::study::Mode;
@@ -35,9 +35,14 @@ impl Runs {
         let limit = match (self.fails_below, self.fails_above) {
             (Some(limit), None) => Some((limit, 1.0)),
             (None, Some(limit)) => Some((limit, -1.0)),
-            _ => check.refuse(at, "takes exactly one of `fails_below` and `fails_above`"),
+            _ => check.refuse(at, ErrorCode::ConflictingFields, "takes exactly one of `fails_below` and `fails_above`"),
         };
-        check.require(!names.contains(&&*self.response), &at.join("response"), "must not be the name of a variable")?;
+        check.require(
+            !names.contains(&&*self.response),
+            &at.join("response"),
+            ErrorCode::Duplicate,
+            "must not be the name of a variable",
+        )?;
         let number = |name| Field::number(name, Measure::of(Dimension::Any).from(-1e100).to(1e100));
         let fields: Vec<Field> =
             names.iter().map(|name| number(name)).chain([number(&self.response).required()]).collect();
@@ -46,13 +51,18 @@ impl Runs {
             self.runs.read(&Layout { fields: &fields, headerless: &[], most_rows: MOST_RUNS }, &at_runs, check)?;
 
         let unit = table.factor(&self.response).or_else(|| {
-            check.refuse(&at_runs, "must give the response in one unit throughout, since the limit is in that unit")
+            check.refuse(
+                &at_runs,
+                ErrorCode::WrongUnit,
+                "must give the response in one unit throughout, since the limit is in that unit",
+            )
         })?;
 
         let (factors, absent): (Vec<usize>, Vec<usize>) = (0..names.len()).partition(|&i| table.has(names[i]));
         check.require(
             (1..=MOST_FACTORS).contains(&factors.len()),
             &at_runs,
+            ErrorCode::MissingColumn,
             format_args!("needs columns for 1 to {MOST_FACTORS} of the variables, but has {}", factors.len()),
         )?;
         if !absent.is_empty() {
@@ -63,11 +73,14 @@ impl Runs {
             );
         }
         let mut cell = |row: usize, i: usize| {
-            table.number(names[i], row).or_else(|| table.refuse(row, names[i], "has no value in this run", check))
+            table
+                .number(names[i], row)
+                .or_else(|| table.refuse(row, names[i], ErrorCode::MissingValue, "has no value in this run", check))
         };
         let runs = all((0..table.rows()).map(|row| all(factors.iter().map(|&i| cell(row, i)))))?;
-        let surface =
-            Surface::fit(&runs, table.numbers(&self.response)).map_err(|unfit| check.error(&at_runs, unfit)).ok()?;
+        let surface = Surface::fit(&runs, table.numbers(&self.response))
+            .map_err(|unfit| check.error(&at_runs, ErrorCode::CannotFit, unfit))
+            .ok()?;
         match surface.leave_one_out_error {
             None => check.warn(
                 Code::PoorResponseSurface,

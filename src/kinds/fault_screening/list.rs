@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::input::table::{Field, Layout, Table, TableSource};
-use crate::input::{Check, Dimension, Entries, Measure, Pointer, Quantity, Variable, all};
+use crate::input::{Check, Dimension, Entries, ErrorCode, Measure, Pointer, Quantity, Variable, all};
 use crate::probability::{Distribution, Joint};
 use crate::study::rock::fault::FaultPhysics;
 use crate::study::{Correlation, Model, NamedVariable, Physics, correlation};
@@ -56,12 +56,18 @@ impl FaultList {
         );
         let spreads = all(input.spread.0.iter().take(100).map(|(name, std)| {
             let at = at.join("spread").join(name);
-            let (measure, _) = physics.measure(name).map_err(|cause| check.error(&at, cause)).ok()?;
+            let (measure, _) =
+                physics.measure(name).map_err(|cause| check.error(&at, ErrorCode::UnknownVariable, cause)).ok()?;
             Some((name.clone(), std.check(Measure::of(measure.dimension).from(0.0), &at, check)?))
         }));
         let (table, shared, spreads) = (table?, shared?, spreads?);
         let columns: Vec<&str> = physics.0.entries().map(|entry| entry.name).filter(|name| table.has(name)).collect();
-        check.require(!columns.is_empty(), &at.join("faults"), "has no column of a variable, such as strike or dip")?;
+        check.require(
+            !columns.is_empty(),
+            &at.join("faults"),
+            ErrorCode::MissingColumn,
+            "has no column of a variable, such as strike or dip",
+        )?;
         let mut list = Self { table, physics, shared, columns, spreads, correlations: Vec::new() };
         list.check_spreads(&at.join("spread"), check).zip(list.check_rows(at, check))?;
 
@@ -75,6 +81,7 @@ impl FaultList {
         if let Some(name) = input.correlations.iter().flat_map(|pair| &pair.between).find(has_column) {
             return check.refuse(
                 &at_correlations,
+                ErrorCode::ConflictingFields,
                 format_args!("cannot name {name:?}, since a column of the table replaces it"),
             );
         }
@@ -92,17 +99,21 @@ impl FaultList {
                 {
                     check.refuse(
                         &at.join(name),
+                        ErrorCode::ConflictingFields,
                         format_args!("would have no effect, since the table gives {column} in its place; spread that"),
                     )
                 }
                 Some(shared) => check.require(
                     shared.distribution.fixed().is_some(),
                     &at.join(name),
+                    ErrorCode::ConflictingFields,
                     "applies to a fixed value, but this variable has a distribution already",
                 ),
-                None => {
-                    check.refuse(&at.join(name), "has nothing to spread: neither the table nor `variables` gives it")
-                }
+                None => check.refuse(
+                    &at.join(name),
+                    ErrorCode::MissingField,
+                    "has nothing to spread: neither the table nor `variables` gives it",
+                ),
             }
         };
         all(self.spreads.iter().map(one)).map(drop)
@@ -121,14 +132,14 @@ impl FaultList {
                 return Some(());
             }
             let variables = self.variables(row);
-            let objections = self.physics.objections(&variables);
-            if let Some(objection) =
-                objections.first().filter(|_| row > 0 || self.columns.iter().any(|name| cell(name).is_none()))
+            let errors = self.physics.errors(&variables);
+            if let Some(error) =
+                errors.first().filter(|_| row > 0 || self.columns.iter().any(|name| cell(name).is_none()))
             {
-                return self.table.refuse(row, "", format_args!("this fault {objection}"), check);
+                return self.table.refuse(row, "", error.code, format_args!("this fault {}", error.detail), check);
             }
-            check.object(objections, &at.join("variables"))?;
-            self.physics.0.doubt(&self.physics.0.completed(variables), &at.join("faults"), check);
+            check.require_all(errors, &at.join("variables"))?;
+            self.physics.0.warn_if_implausible(&self.physics.0.completed(variables), &at.join("faults"), check);
             Some(())
         };
         all((0..self.table.rows()).map(one)).map(drop)
@@ -150,6 +161,7 @@ impl FaultList {
                 return self.table.refuse(
                     row,
                     second,
+                    ErrorCode::ConflictingFields,
                     format_args!("{first} and {second} give the same quantity; keep one of them"),
                     check,
                 );

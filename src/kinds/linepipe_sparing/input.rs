@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use super::profile;
 use super::run::{Costs, Sparing};
 use crate::input::table::TableSource;
-use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity, Variable, all, by_shape};
+use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, Variable, all, by_shape};
 use crate::kinds::definition::Input;
 use crate::models::pipeline::bathymetry::Depths;
 use crate::models::pipeline::buckle::{self, Buckles};
@@ -162,7 +162,7 @@ impl BucklesInput {
         let depth = match (&self.propagation_depth, &self.pipe) {
             (Some(depth), None) => depth.check(METRES, &at.join("propagation_depth"), check),
             (None, Some(pipe)) => pipe.propagation_depth(&at.join("pipe"), check),
-            _ => check.refuse(at, "takes exactly one of `propagation_depth` and `pipe`"),
+            _ => check.refuse(at, ErrorCode::ConflictingFields, "takes exactly one of `propagation_depth` and `pipe`"),
         };
         Some((
             Buckles {
@@ -218,6 +218,7 @@ impl Spacings {
                 check.require(
                     steps < MOST_SPACINGS as f64,
                     &at.join("step"),
+                    ErrorCode::TooMany,
                     format_args!("gives more than {MOST_SPACINGS} spacings"),
                 )?;
                 (0..=steps as usize).map(|i| min + i as f64 * step).collect()

@@ -1,7 +1,7 @@
 //! Bathymetry as surveyors export it.
 
 use crate::input::table::{Field, Layout, TableSource};
-use crate::input::{Check, Code, Dimension, Measure, Pointer, significant};
+use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, significant};
 
 const FIELDS: [Field; 2] = [
     Field::number("kp", Measure::of(Dimension::Kilometres)).also(&["chainage", "distance"]).required(),
@@ -26,13 +26,14 @@ pub fn read(source: &TableSource, length: Option<f64>, at: &Pointer, check: &mut
             "the depths have mixed signs: this one differs from {}. Give all as positive or all as negative, with 0 on land",
             table.place(above.min(below))
         );
-        return table.refuse(above.max(below), "water_depth", cause, check);
+        return table.refuse(above.max(below), "water_depth", ErrorCode::InconsistentTable, cause, check);
     }
     let direction = (kps[kps.len() - 1] - kps[0]).signum();
     if let Some(row) = (1..kps.len()).find(|&row| (kps[row] - kps[row - 1]) * direction < 0.0) {
         return table.refuse(
             row,
             "kp",
+            ErrorCode::InconsistentTable,
             format_args!("KP must keep rising or keep falling, but turns from {} to {}", kps[row - 1], kps[row]),
             check,
         );
@@ -47,11 +48,13 @@ pub fn read(source: &TableSource, length: Option<f64>, at: &Pointer, check: &mut
     check.require(
         first <= tolerance && last >= length - tolerance,
         at,
+        ErrorCode::InconsistentTable,
         format_args!("covers KP {from} to {to} km, but the route runs from KP 0 to {wanted} km"),
     )?;
     check.require(
         last < 500.0 * length,
         at,
+        ErrorCode::WrongUnit,
         format_args!("runs to KP {to} km on a route of {wanted} km; if KP is in metres, head its column \"kp (m)\""),
     )?;
     if last > 1.5 * length {

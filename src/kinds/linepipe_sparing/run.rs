@@ -98,7 +98,7 @@ fn cheapest<'p>(plans: impl Iterator<Item = &'p SparingPlan>) -> Option<SparingP
 }
 
 impl Sparing {
-    fn cautions(&self, optimum: &SparingPlan) -> Option<Warning> {
+    fn warnings(&self, optimum: &SparingPlan) -> Option<Warning> {
         if self.depths.deep_share() == 0.0 {
             let depth = significant(self.propagation_depth, 4);
             return Some(Code::NoArrestorsNeeded.saying(format!("The route is nowhere as deep as the propagation depth of {depth} m. It needs no arrestors, and their spacing changes no cost.")));
@@ -183,7 +183,7 @@ impl Run for Sparing {
             .collect::<Result<_, Cancelled>>()?;
 
         let optimum = cheapest(cost_curves.iter().map(|curve| &curve.best)).expect("there is at least one spacing");
-        warnings.extend(self.cautions(&optimum));
+        warnings.extend(self.warnings(&optimum));
         let (chosen, contributors) = (layout(optimum.spacing)?, self.contributors(campaign.scrapped(optimum.spacing)));
         let chance = Chance::new(optimum.shortfall_probability, Some(chosen.need.bounds_above(optimum.spare_length)));
         let sufficiency =

@@ -11,7 +11,7 @@ use super::site::{MOVEMENT_LIMIT, SLOPE_ANGLE, Setting, Shaken, Site, SiteInput,
 use super::source::Region;
 use crate::input::record::{Record, RecordSource};
 use crate::input::table::TableSource;
-use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity, Warning, significant};
+use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, Warning, significant};
 use crate::models::pipeline::newmark;
 use crate::models::pipeline::sliding::{FITTED_YIELDS, Regression};
 use crate::models::pipeline::slope::{CYCLIC_SHARE, Slope, Yield};
@@ -109,6 +109,7 @@ impl ClaySlopeInput {
         check.require(
             self.record.is_none() || self.displacement_model.is_none(),
             &at.join("displacement_model"),
+            ErrorCode::ConflictingFields,
             "cannot be given together with `record`",
         );
         let (soil, limits) = self.check_resistance(at, check)?;
@@ -116,6 +117,7 @@ impl ClaySlopeInput {
         check.require(
             site.table.is_some() || site.is_among_sources(),
             at,
+            ErrorCode::MissingField,
             "needs a `shaking` table, or a `position` together with `sources`",
         )?;
         let regression = match self.displacement_model {
@@ -139,6 +141,7 @@ impl ClaySlopeInput {
             check.require(
                 soil.iter().all(|field| field.is_none()),
                 &at,
+                ErrorCode::ConflictingFields,
                 "stands in place of the slope's angle, depth, density and strength; give one or the other",
             )?;
             let downslope = given.check(Measure::of(Dimension::Acceleration).usually(0.0, 2.0), &at, check)?;
@@ -152,8 +155,11 @@ impl ClaySlopeInput {
                 CYCLIC_SHARE * undisturbed.check(STRENGTH, &at.join("static_strength"), check)?
             }
             _ => {
-                return check
-                    .refuse(at, "takes exactly one of `cyclic_strength`, `static_strength` and `yield_acceleration`");
+                return check.refuse(
+                    at,
+                    ErrorCode::ConflictingFields,
+                    "takes exactly one of `cyclic_strength`, `static_strength` and `yield_acceleration`",
+                );
             }
         };
         slope.map(|slope| (Some((slope, strength)), slope.clay_yield(strength)))

@@ -8,7 +8,7 @@ use super::result::{CrossingResult, DisplacementExceedance, Hazard, Loading, Str
 use super::site::DISPLACEMENT_LEVELS;
 use super::source::RecurrenceInput;
 use crate::assessment::histogram::Histogram;
-use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity, Variable, Warning, significant};
+use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, Variable, Warning, significant};
 use crate::models::pipeline::crossing::{Crossing, MAGNITUDE_BIN};
 use crate::models::seismic::recurrence::Recurrence;
 use crate::models::seismic::scaling;
@@ -93,7 +93,12 @@ impl FaultCrossingInput {
         let detail = format!(
             "is too short for earthquakes of magnitude {least}, whose ruptures are about {typical} km long; lower `min_magnitude`"
         );
-        check.require(crossing.fitting >= FEWEST_FITTING, &at.join("fault_length"), detail)?;
+        check.require(
+            crossing.fitting >= FEWEST_FITTING,
+            &at.join("fault_length"),
+            ErrorCode::ConflictingFields,
+            detail,
+        )?;
         let outside: f64 =
             crossing.magnitudes.iter().filter(|(m, ..)| !(5.2..=8.1).contains(m)).map(|(_, _, strikes)| strikes).sum();
         if outside > 0.2 * crossing.strike_probability {
@@ -131,6 +136,7 @@ impl FaultCrossingInput {
             (_, None) => {
                 return check.refuse(
                     &at_angle,
+                    ErrorCode::MissingField,
                     "is required for lateral slip, where it decides between tension and compression",
                 );
             }
@@ -141,7 +147,11 @@ impl FaultCrossingInput {
             (Loading::Compression, "compression", compression, tension)
         };
         let own = own.or_else(|| {
-            check.refuse(&at.join("tolerance").join(name), "is required for this slip and crossing angle")
+            check.refuse(
+                &at.join("tolerance").join(name),
+                ErrorCode::MissingField,
+                "is required for this slip and crossing angle",
+            )
         })?;
         Some((loading, [own].into_iter().chain(other.filter(|_| self.slip == Slip::Oblique)).collect()))
     }

@@ -13,7 +13,7 @@ use super::sand::SandSlopeInput;
 use super::site;
 use super::source::{Coordinates, Region, SourceInput};
 use crate::assessment::sampling::SamplingOptions;
-use crate::input::{Check, Dimension, Measure, Pointer, Quantity};
+use crate::input::{Check, Dimension, ErrorCode, Measure, Pointer, Quantity};
 use crate::kinds::definition::Input;
 use crate::models::pipeline::baseline;
 
@@ -102,6 +102,7 @@ impl Input for RouteInput {
         check.require(
             self.baseline.is_none() || self.length.is_some(),
             &at.join("length"),
+            ErrorCode::MissingField,
             "is required with a baseline, whose rate is per km",
         );
         let hazards = usize::from(self.baseline.is_some())
@@ -109,7 +110,11 @@ impl Input for RouteInput {
             + self.clay_slopes.len()
             + self.sand_slopes.len();
         if hazards == 0 && !check.is_unreadable(at) {
-            check.error(at, "needs at least one hazard: a baseline, a fault crossing, a clay slope or a sand slope");
+            check.error(
+                at,
+                ErrorCode::MissingField,
+                "needs at least one hazard: a baseline, a fault crossing, a clay slope or a sand slope",
+            );
         }
         let RouteAnalysis { pga_levels, samples, target_cov } = self.analysis;
         let effort = SamplingOptions { samples, target_cov }.check(&at.join("analysis"), check);

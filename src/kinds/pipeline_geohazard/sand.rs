@@ -8,7 +8,7 @@ use super::result::{DisplacementExceedance, SandResult, SlopeScreening};
 use super::site::{DISPLACEMENT_LEVELS, MOVEMENT_LIMIT, SLOPE_ANGLE, Setting, Site, SiteInput, check_slope};
 use super::source::{MAGNITUDE, Region};
 use crate::input::table::TableSource;
-use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity, Warning};
+use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, Warning};
 use crate::models::pipeline::lateral_spread::{Deposit, FITTED_MAGNITUDES, Regression};
 use crate::models::pipeline::liquefaction::{self, Penetration};
 use crate::models::pipeline::slope::Slope;
@@ -133,6 +133,7 @@ impl SandSlopeInput {
         check.require(
             setting.has_sources,
             &at.join("position"),
+            ErrorCode::MissingField,
             "needs `sources` to lie among: lateral spread follows from each earthquake's magnitude and distance",
         )?;
 
@@ -196,7 +197,13 @@ impl SandSlopeInput {
                 &at.join("cone_resistance"),
                 check,
             )?),
-            _ => return check.refuse(at, "takes exactly one of `blow_count` and `cone_resistance` for screening"),
+            _ => {
+                return check.refuse(
+                    at,
+                    ErrorCode::ConflictingFields,
+                    "takes exactly one of `blow_count` and `cone_resistance` for screening",
+                );
+            }
         };
         Some(Some(Soil { slope: slope?, friction_angle: friction_angle?, penetration, magnitude: magnitude? }))
     }

@@ -4,7 +4,7 @@ use super::hazard::{Label, PGA, annual_probability};
 use super::result::{Hazard, HazardPoint, RETURN_PERIODS, ReturnLevel, SlopeResult, SlopeScreening};
 use super::source::{Coordinates, Region};
 use crate::input::table::{Field, Layout, TableSource};
-use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity, Warning};
+use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, Warning};
 use crate::models::geomechanics::stress::SEAWATER_DENSITY;
 use crate::models::pipeline::slope::Slope;
 use crate::models::seismic::geometry::Position;
@@ -95,6 +95,7 @@ fn check_table(source: &TableSource, at: &Pointer, check: &mut Check) -> Option<
             return table.refuse(
                 pair[1],
                 "pga",
+                ErrorCode::InconsistentTable,
                 "each return period must differ, and a longer one cannot have weaker shaking",
                 check,
             );

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use super::hazard::{KILOMETRES, Label};
 use super::result::SourceResult;
-use crate::input::{Check, Code, Measure, Pointer, Quantity};
+use crate::input::{Check, Code, ErrorCode, Measure, Pointer, Quantity};
 use crate::models::seismic::geometry::{self, Position};
 use crate::models::seismic::ground_motion::GroundMotion;
 use crate::models::seismic::hazard::{Shape, Source};
@@ -153,11 +153,12 @@ impl RecurrenceInput {
             _ if check.is_unreadable(at) => return None,
             (Some(a), None) => ("a", (ln_base * (a - b? * min_magnitude?)).exp()),
             (None, Some(rate)) => ("rate", rate),
-            _ => return check.refuse(at, "takes exactly one of `a` and `rate`"),
+            _ => return check.refuse(at, ErrorCode::ConflictingFields, "takes exactly one of `a` and `rate`"),
         };
         check.require(
             (0.0..=1e4).contains(&rate),
             &at.join(field),
+            ErrorCode::OutOfRange,
             format_args!("gives {rate:.3e} earthquakes a year, but that must be from 0 to 10000; check `log`"),
         )?;
         let b_value = b? * ln_base / LN_10;
@@ -187,7 +188,13 @@ impl GeometryInput {
                 (Shape::Line { has_finite_ruptures: rupture != Some(Rupture::Point) }, at.join("line"), line, 2)
             }
             (None, None, Some(area)) => (Shape::Area, at.join("area"), area, 3),
-            _ => return check.refuse(at, "takes exactly one of `point`, `line` and `area`"),
+            _ => {
+                return check.refuse(
+                    at,
+                    ErrorCode::ConflictingFields,
+                    "takes exactly one of `point`, `line` and `area`",
+                );
+            }
         };
         check.count(corners.len(), fewest..=MOST_CORNERS, &at)?;
         let corners =
@@ -197,11 +204,19 @@ impl GeometryInput {
             check.require(
                 !geometry::crosses_itself(&flat),
                 &at,
+                ErrorCode::InvalidGeometry,
                 "crosses itself; list the corners in order around the area",
             )?;
-            check.require(geometry::area(&flat) > 1e-3, &at, "has no area; use a line or a point")?;
+            check.require(
+                geometry::area(&flat) > 1e-3,
+                &at,
+                ErrorCode::InvalidGeometry,
+                "has no area; use a line or a point",
+            )?;
         }
-        check.require(geometry::line_length(&flat) > 1e-3, &at, "has no length; use a point").map(|()| (shape, corners))
+        check
+            .require(geometry::line_length(&flat) > 1e-3, &at, ErrorCode::InvalidGeometry, "has no length; use a point")
+            .map(|()| (shape, corners))
     }
 }
 
@@ -215,6 +230,7 @@ impl SourceInput {
         let is_bounded = check.require(
             self.recurrence.max_magnitude.is_some(),
             &at.join("recurrence").join("max_magnitude"),
+            ErrorCode::MissingField,
             "is required for a source",
         );
         let is_sadigh = self.ground_motion == GroundMotionName::Sadigh;
@@ -222,9 +238,15 @@ impl SourceInput {
             check.require(
                 !is_sadigh || self.site_class == SiteClass::Rock,
                 &at.join("site_class"),
+                ErrorCode::ConflictingFields,
                 "must be rock with sadigh_1997",
             );
-            check.require(is_sadigh || !self.reverse, &at.join("reverse"), "applies only to sadigh_1997");
+            check.require(
+                is_sadigh || !self.reverse,
+                &at.join("reverse"),
+                ErrorCode::ConflictingFields,
+                "applies only to sadigh_1997",
+            );
         }
 
         let ((shape, outline), recurrence) = (geometry?, is_bounded.and(recurrence)?);
@@ -232,16 +254,18 @@ impl SourceInput {
         check.require(
             is_finite || self.rupture != Some(Rupture::Finite),
             &at.join("rupture"),
+            ErrorCode::ConflictingFields,
             "can be finite only on a line",
         );
         check.require(
             is_finite || self.rupture_top.is_none(),
             &at.join("rupture_top"),
+            ErrorCode::ConflictingFields,
             "applies only to a line of finite ruptures",
         );
         let focal_depth = focal_depth?
             .or((is_finite && is_sadigh).then_some(0.0))
-            .or_else(|| check.refuse(&at.join("focal_depth"), "is required"))?;
+            .or_else(|| check.refuse(&at.join("focal_depth"), ErrorCode::MissingField, "is required"))?;
         let ground_motion = match self.ground_motion {
             GroundMotionName::Sadigh => GroundMotion::Sadigh { is_reverse: self.reverse },
             youngs => GroundMotion::Youngs {

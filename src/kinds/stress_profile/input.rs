@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use super::run::{Request, StressProfile};
 use crate::input::table::{Field, Layout, Table, TableSource};
-use crate::input::{Check, Code, Dimension, Measure, Pointer, Quantity};
+use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity};
 use crate::kinds::definition::Input;
 use crate::models::stress_regression::{Priors, Row};
 
@@ -137,6 +137,7 @@ fn gather(table: &Table, at: &Pointer, check: &mut Check) -> Option<(Vec<Row>, I
     check.require(
         sites.len() <= MOST_SITES,
         at,
+        ErrorCode::TooMany,
         format_args!("may have at most {MOST_SITES} sites, but has {}", sites.len()),
     )?;
     let mut next_unnamed = sites.len()..;

@@ -110,7 +110,7 @@ impl StressProfile {
         Ok((model, left_out))
     }
 
-    fn cautions(&self, partial: &PooledModel) -> Vec<Warning> {
+    fn warnings(&self, partial: &PooledModel) -> Vec<Warning> {
         let (mut warnings, [shallowest, deepest]) = (Vec::new(), self.depths(None));
         let mut weak = |holds: bool, message: &str| warnings.extend(holds.then(|| Code::WeakData.saying(message)));
         weak(self.rows.len() < 5, "There are fewer than five measurements, so the priors decide much of the answer.");
@@ -194,7 +194,7 @@ impl Run for StressProfile {
             surprising: scores[index] > SURPRISING_SCORE,
         };
         let measurements: Vec<Measurement> = self.rows.iter().enumerate().map(measurement).collect();
-        warnings.extend(self.cautions(&partial_pooling).into_iter().chain(self.surprise(&measurements, &scores)));
+        warnings.extend(self.warnings(&partial_pooling).into_iter().chain(self.surprise(&measurements, &scores)));
         if by_site.iter().chain(&pooled).any(|row| row.is_approximate) {
             warnings.push(Code::WeakData.saying(
                 "So many measurements dominate the fit that not all were refitted, and `elpd_loo` may be too high.",

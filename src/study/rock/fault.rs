@@ -1,7 +1,7 @@
 //! Slip on one plane, as a model over the geomechanical variables.
 
 use super::{CohesionRule, Rock, StressPathRule, Values, catalogue};
-use crate::input::{Check, Measure, Pointer};
+use crate::input::{Cause, Check, Measure, Pointer};
 use crate::numeric::{Expr, Graph};
 use crate::reliability::System;
 use crate::study::{Mode, Model, NamedVariable, Output, Physics};
@@ -19,21 +19,21 @@ impl FaultPhysics {
     }
 
     /// Why these variables describe no fault.
-    pub fn objections(&self, variables: &[NamedVariable]) -> Vec<String> {
-        let mut objections = self.0.objections(variables);
-        objections.extend(self.0.lack(variables, "dip", ""));
+    pub fn errors(&self, variables: &[NamedVariable]) -> Vec<Cause> {
+        let mut errors = self.0.errors(variables);
+        errors.extend(self.0.lack(variables, "dip", ""));
         if self.0.has(variables, "max_horizontal_stress") && !variables.iter().any(is_nil_anisotropy) {
             let orientation = ["strike", "max_horizontal_azimuth"];
-            objections.extend(
+            errors.extend(
                 orientation
                     .iter()
                     .filter_map(|quantity| self.0.lack(variables, quantity, ", since the horizontal stresses differ")),
             );
         }
-        objections
+        errors
     }
 
-    /// The variables must have raised no objection.
+    /// The variables must have raised no error.
     pub fn compile(&self, mut variables: Vec<NamedVariable>) -> Model {
         // Without an orientation it must stay zero, so it is not left for a fragility curve to vary.
         if !(self.0.has(&variables, "strike") && self.0.has(&variables, "max_horizontal_azimuth")) {
@@ -66,9 +66,9 @@ impl Physics for FaultPhysics {
     }
 
     fn model(&self, variables: Vec<NamedVariable>, at: &Pointer, check: &mut Check) -> Option<Model> {
-        check.object(self.objections(&variables), at)?;
+        check.require_all(self.errors(&variables), at)?;
         let model = self.compile(variables);
-        self.0.doubt(&model.variables, at, check);
+        self.0.warn_if_implausible(&model.variables, at, check);
         Some(model)
     }
 }

@@ -12,7 +12,7 @@ use utoipa::{PartialSchema, ToSchema};
 
 use self::catalogue::Entry;
 pub use self::state::{State, Values};
-use crate::input::{Check, Code, Entries, Measure, Pointer, Variable, unknown_name};
+use crate::input::{Cause, Check, Code, Entries, ErrorCode, Measure, Pointer, Variable, unknown_name};
 use crate::models::geomechanics::strength::ZERO_STRENGTH_POROSITY;
 use crate::probability::Distribution;
 use crate::study::NamedVariable;
@@ -119,30 +119,34 @@ impl Rock {
     }
 
     /// Why `quantity` is missing, if it is.
-    pub fn lack(&self, variables: &[NamedVariable], quantity: &str, reason: &str) -> Option<String> {
+    pub fn lack(&self, variables: &[NamedVariable], quantity: &str, reason: &str) -> Option<Cause> {
         let names =
             || self.entries().filter(|entry| entry.quantity == quantity).map(|entry| entry.name).collect::<Vec<_>>();
-        (!self.has(variables, quantity)).then(|| format!("needs {}{reason}", names().join(" or ")))
+        (!self.has(variables, quantity))
+            .then(|| ErrorCode::MissingField.because(format!("needs {}{reason}", names().join(" or "))))
     }
 
     /// Why these variables give no stress state.
-    pub fn objections(&self, variables: &[NamedVariable]) -> Vec<String> {
+    pub fn errors(&self, variables: &[NamedVariable]) -> Vec<Cause> {
         let required = ["vertical_stress", "pore_pressure", "min_horizontal_stress", "friction_angle"];
-        let mut objections: Vec<String> =
+        let mut errors: Vec<Cause> =
             required.iter().filter_map(|quantity| self.lack(variables, quantity, "")).collect();
         if let Some(by_depth) = variables
             .iter()
             .find(|variable| variable.name.ends_with("_gradient") || variable.name == "overburden_density")
         {
-            objections.extend(self.lack(variables, "depth", &format!(", since {} is given", by_depth.name)));
+            errors.extend(self.lack(variables, "depth", &format!(", since {} is given", by_depth.name)));
         }
         let mean = |name: &str| {
             variables.iter().find(|variable| variable.name == name).map(|variable| variable.distribution.mean())
         };
         if mean("water_depth").zip(mean("depth")).is_some_and(|(water, depth)| water > depth) {
-            objections.push("water_depth is greater than depth, which is measured from sea level".into());
+            errors.push(
+                ErrorCode::ConflictingFields
+                    .because("water_depth is greater than depth, which is measured from sea level"),
+            );
         }
-        objections
+        errors
     }
 
     /// With the defaults added, and measured azimuths gathered on one side of north.
@@ -161,7 +165,7 @@ impl Rock {
     }
 
     /// Warns of what is legal but probably not meant. The variables must be complete.
-    pub fn doubt(&self, variables: &[NamedVariable], at: &Pointer, check: &mut Check) {
+    pub fn warn_if_implausible(&self, variables: &[NamedVariable], at: &Pointer, check: &mut Check) {
         let means: Vec<f64> = variables.iter().map(|variable| variable.distribution.mean()).collect();
         let values = Values { variables, values: &means };
         if values.get("porosity").is_some_and(|porosity| porosity >= ZERO_STRENGTH_POROSITY) {
