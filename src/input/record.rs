@@ -3,7 +3,8 @@
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::table::{self, DecimalMark, Field, Layout, TableSource, number};
+use super::number::{self, DecimalMark};
+use super::table::{self, Field, Layout, TableSource};
 use super::{Check, Code, Dimension, ErrorCode, Measure, Pointer, significant, text};
 
 const MOST_POINTS: usize = 1_000_000;

@@ -3,9 +3,9 @@
 use csv::StringRecord;
 
 use super::header::{Header, Unit};
-use super::number::{self, Evidence, Style};
 use super::structure::{Rows, Structure, filled_width};
 use super::{Field, Layout, Table, TableFile};
+use crate::input::number::{self, Evidence, Style};
 use crate::input::{Check, Code, ErrorCode, all, text, unknown_name};
 
 /// What spreadsheets and scripts write in an empty cell.

@@ -3,7 +3,6 @@
 mod file;
 mod header;
 mod inline;
-pub(super) mod number;
 mod structure;
 
 use std::fmt::Display;
@@ -12,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::check::name_error;
+use super::number::DecimalMark;
 use super::{Check, Code, Dimension, Entries, ErrorCode, Measure, Pointer, by_shape};
 
 by_shape! {
@@ -57,13 +57,6 @@ by_shape! {
         "a string" => Header(String),
         "a number" => Number(u64),
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum DecimalMark {
-    Point,
-    Comma,
 }
 
 /// A column that the caller can use.

@@ -3,8 +3,8 @@
 use csv::{ReaderBuilder, StringRecord, Trim};
 
 use super::header::Header;
-use super::number::{is_number, split_unit};
 use super::{ColumnName, Field, Layout, TableFile};
+use crate::input::number::{is_number, split_unit};
 
 /// In order of preference: a file with semicolons or tabs may also hold commas, but seldom the reverse.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];

@@ -2,9 +2,19 @@
 
 use std::borrow::Cow;
 
-use super::DecimalMark::{self, Comma, Point};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use self::DecimalMark::{Comma, Point};
 
 const SPACERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum DecimalMark {
+    Point,
+    Comma,
+}
 
 impl DecimalMark {
     /// The decimal mark, and the one that would then group thousands.
