@@ -6,6 +6,8 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
+use super::json_syntax;
+
 /// Enough for a million-row table written inline; it bounds the memory of a parse at about 200 MB.
 const MOST_VALUES: usize = 4_000_000;
 const DEEPEST: usize = 32;
@@ -32,7 +34,8 @@ pub fn parse(text: &str) -> Result<Json<'_>, String> {
     }
     let mut source = serde_json::Deserializer::from_str(text);
     let json = Builder { depth: 0, values: &Cell::new(0) }.deserialize(&mut source);
-    json.and_then(|json| source.end().map(|()| json)).map_err(|error| format!("the request is not valid JSON: {error}"))
+    json.and_then(|json| source.end().map(|()| json))
+        .map_err(|error| format!("the request is not valid JSON {}", json_syntax::explain(text, &error)))
 }
 
 impl Json<'_> {

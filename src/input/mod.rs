@@ -7,6 +7,7 @@ mod files;
 pub mod formula;
 mod hint;
 pub mod json;
+mod json_syntax;
 mod limits;
 mod measure;
 mod number;
