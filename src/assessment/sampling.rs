@@ -1,32 +1,33 @@
 //! The options that set how long sampling goes on.
 
-use serde::Deserialize;
-use utoipa::ToSchema;
-
-use crate::input::{Check, ErrorCode, Measure, Pointer};
+use crate::input::field::number;
+use crate::input::{Check, Dimension, ErrorCode, Field, Measure, Pointer, described};
 use crate::reliability::Effort;
 
-/// How long to sample, for kinds that have no other options.
-#[derive(Default, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct SamplingOptions {
-    /// An exact number of draws, in place of `target_cov`.
-    pub samples: Option<u64>,
-    /// The coefficient of variation of Pf at which sampling stops; 0.01 by default.
-    pub target_cov: Option<f64>,
+pub const SAMPLES: Field =
+    number("Number of draws", Measure::of(Dimension::Any)).also(&["draws", "n_samples", "iterations"]);
+pub const TARGET_COV: Field = number("Target coefficient of variation of Pf", Measure::RATIO.from(1e-4).to(0.5))
+    .by_default(Effort::DEFAULT.target_cov);
+
+described! {
+    /// How long to sample, for kinds that have no other options.
+    #[derive(Default)]
+    pub struct SamplingOptions {
+        /// An exact count, in place of `target_cov`.
+        pub samples: Option<u64> = SAMPLES,
+        /// Sampling stops there.
+        pub target_cov: Option<f64> = TARGET_COV,
+    }
 }
 
 impl SamplingOptions {
     pub fn check(&self, at: &Pointer, check: &mut Check) -> Option<Effort> {
         let (samples, most) = (self.samples, check.limits.samples);
-        let counted = check.require(
-            samples.is_none_or(|n| (1..=most).contains(&n)),
-            &at.join("samples"),
-            ErrorCode::OutOfRange,
-            format_args!("must be from 1 to {most}"),
-        );
-        let target_cov = self.target_cov.unwrap_or(Effort::DEFAULT.target_cov);
-        let target_cov = Measure::RATIO.from(1e-4).to(0.5).check(target_cov, &at.join("target_cov"), check)?;
-        counted.map(|()| Effort { samples, target_cov })
+        let is_allowed = samples.is_none_or(|samples| (1..=most).contains(&samples));
+        let counted = check
+            .require(is_allowed, &at.join("samples"), ErrorCode::OutOfRange, format_args!("must be from 1 to {most}"))
+            .and_then(|()| self.samples().read_optional(at, check));
+        let target_cov = self.target_cov().read(at, check)?;
+        counted.map(|_| Effort { samples, target_cov })
     }
 }

@@ -1,15 +1,23 @@
 //! Collects every error in a request, each with a pointer to its field.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::time::Instant;
 
-use super::{Cause, Code, ErrorCode, FieldError, Files, Limits, Pointer, Warning};
+use super::{Cause, Code, ErrorCode, FieldError, Files, Inputs, Ledger, Limits, Pointer, Warning, shortened};
 
 const MOST_ERRORS: usize = 100;
 const MOST_WARNINGS: usize = 50;
 const LONGEST_MESSAGE: usize = 1200;
 const LONGEST_NAME: usize = 200;
+
+/// What checking a sound request found.
+#[derive(Clone, Debug)]
+pub struct Findings {
+    pub inputs: Inputs,
+    pub warnings: Vec<Warning>,
+}
 
 /// Checks return `None` after recording why, so that the caller can go on to the next field.
 pub struct Check<'f> {
@@ -19,17 +27,10 @@ pub struct Check<'f> {
     errors: Vec<FieldError>,
     /// Fields that could not be read and hold a stand-in; what follows from that is no fault of the user's.
     unreadable: Vec<Pointer>,
-    pub warnings: Vec<Warning>,
-}
-
-fn shortened(text: impl Display) -> String {
-    let mut text = text.to_string();
-    if text.len() > LONGEST_MESSAGE {
-        let (head, tail) =
-            (text.floor_char_boundary(LONGEST_MESSAGE / 2), text.ceil_char_boundary(text.len() - LONGEST_MESSAGE / 2));
-        text.replace_range(head..tail, "…");
-    }
-    text
+    warnings: Vec<Warning>,
+    pub ledger: Ledger,
+    /// The attached files that were asked for.
+    opened: HashSet<String>,
 }
 
 impl<'f> Check<'f> {
@@ -41,6 +42,8 @@ impl<'f> Check<'f> {
             errors: Vec::new(),
             unreadable: Vec::new(),
             warnings: Vec::new(),
+            ledger: Ledger::default(),
+            opened: HashSet::new(),
         }
     }
 
@@ -48,7 +51,11 @@ impl<'f> Check<'f> {
         if self.is_full() || self.holds_stand_in(at) {
             return;
         }
-        let error = FieldError { pointer: shortened(at), code: code.name(), detail: shortened(detail) };
+        let error = FieldError {
+            pointer: shortened(at, LONGEST_MESSAGE),
+            code: code.name(),
+            detail: shortened(detail, LONGEST_MESSAGE),
+        };
         if !self.errors.contains(&error) {
             self.errors.push(error);
         }
@@ -103,12 +110,19 @@ impl<'f> Check<'f> {
     }
 
     pub fn warn(&mut self, code: Code, message: impl Display) {
-        let warning = code.saying(shortened(message));
-        if self.warnings.iter().filter(|known| known.code == code).count() < MOST_WARNINGS
-            && !self.warnings.contains(&warning)
-        {
+        let warning = match self.warnings.iter().filter(|known| known.code == code).count() {
+            ..MOST_WARNINGS => code.saying(shortened(message, LONGEST_MESSAGE)),
+            _ => code.saying(format!("Only the first {MOST_WARNINGS} warnings of this code are given.")),
+        };
+        if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
+    }
+
+    /// The content of the file that the field at `at` names.
+    pub fn open(&mut self, name: &str, at: &Pointer) -> Option<Cow<'f, [u8]>> {
+        self.opened.insert(self.files.identity(name).into());
+        self.files.open(name).map_err(|cause| self.error(at, ErrorCode::FileNotFound, cause)).ok()
     }
 
     pub fn count(&mut self, found: usize, allowed: std::ops::RangeInclusive<usize>, at: &Pointer) -> Option<()> {
@@ -161,11 +175,16 @@ impl<'f> Check<'f> {
         }
     }
 
-    pub fn finish<T>(self, checked: Option<T>) -> Result<(T, Vec<Warning>), Vec<FieldError>> {
-        match checked {
-            Some(checked) if self.errors.is_empty() => Ok((checked, self.warnings)),
-            _ => Err(self.errors),
+    pub fn finish<T>(mut self, checked: Option<T>) -> Result<(T, Findings), Vec<FieldError>> {
+        let Some(checked) = checked.filter(|_| self.errors.is_empty()) else { return Err(self.errors) };
+        let attached = self.files.attached().iter().map(|(name, _)| name);
+        let unused: Vec<String> = attached.filter(|name| !self.opened.contains(*name)).cloned().collect();
+        for name in &unused {
+            let message =
+                format_args!("The file {name:?} was sent, but the request does not name it, so it is not used.");
+            self.warn(Code::IgnoredInput, message);
         }
+        Ok((checked, Findings { inputs: self.ledger.finish(unused), warnings: self.warnings }))
     }
 }
 

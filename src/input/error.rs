@@ -68,6 +68,7 @@ error_codes! {
     MisshapenRow "misshapen_row",
     MissingValue "missing_value",
     InvalidNumber "invalid_number",
+    AmbiguousNumber "ambiguous_number",
     InconsistentTable "inconsistent_table",
     InvalidRecord "invalid_record",
     CannotFit "cannot_fit",

@@ -1,5 +1,8 @@
 //! What to say of a name that is not known: the one that was meant, or else the choices.
 
+use super::Field;
+use super::names::{letters, letters_in_case};
+
 const MOST_CHOICES: usize = 60;
 const LONGEST_COMPARED: usize = 64;
 
@@ -62,7 +65,18 @@ pub fn unknown_name<'k>(what: &str, name: &str, known: impl Iterator<Item = &'k 
     }
 }
 
-pub fn did_you_mean(what: &str, name: &str, meant: &str) -> String {
+/// As [`unknown_name`], knowing the fields' other names too. Only case tells SH from Sh.
+pub fn unknown_field<'k>(what: &str, name: &str, known: impl Iterator<Item = &'k Field<'k>> + Clone) -> String {
+    let called = |spell: fn(&str) -> String| {
+        known.clone().find(|field| field.aliases().any(|other| spell(other) == spell(name)))
+    };
+    match called(letters_in_case).or_else(|| called(letters)) {
+        Some(field) => did_you_mean(what, name, field.name),
+        None => unknown_name(what, name, known.map(|field| field.name)),
+    }
+}
+
+pub(super) fn did_you_mean(what: &str, name: &str, meant: &str) -> String {
     format!("unknown {what} {name:?}; did you mean {meant:?}?")
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use std::ops::RangeBounds;
 
-use super::{Check, Code, Dimension, ErrorCode, Pointer, significant};
+use super::{Check, Code, Dimension, ErrorCode, Pointer, Unit, significant};
 
 /// No physical quantity is this large, and products of a few such numbers still fit an `f64`.
 const LARGEST_PHYSICAL: f64 = 1e15;
@@ -15,6 +15,21 @@ pub struct Measure {
     range: (Bound<f64>, Bound<f64>),
     /// A size outside this, other than zero, looks like a slip of unit.
     usual: Option<[f64; 2]>,
+    pub notation: Notation,
+}
+
+/// A way to write a quantity other than as a number with its unit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Notation {
+    Plain,
+    /// A bearing, such as N40E.
+    Azimuth,
+    /// A bearing, or a point of the compass such as SSW.
+    Direction,
+    /// An angle that the side it dips to may follow, such as 60 SE.
+    Dip,
+    /// Kilometres and metres, such as 2+000.
+    Chainage,
 }
 
 impl Measure {
@@ -24,7 +39,7 @@ impl Measure {
     pub const CHANCE: Self = Self::RATIO.above(0.0).below(1.0);
 
     pub const fn of(dimension: Dimension) -> Self {
-        Self { dimension, range: (Unbounded, Unbounded), usual: None }
+        Self { dimension, range: (Unbounded, Unbounded), usual: None, notation: Notation::Plain }
     }
     pub const fn from(self, least: f64) -> Self {
         Self { range: (Included(least), self.range.1), ..self }
@@ -40,6 +55,10 @@ impl Measure {
     }
     pub const fn usually(self, low: f64, high: f64) -> Self {
         Self { usual: Some([low, high]), ..self }
+    }
+
+    pub const fn written_as(self, notation: Notation) -> Self {
+        Self { notation, ..self }
     }
 
     pub fn allows(self, value: f64) -> bool {
@@ -91,14 +110,18 @@ impl Measure {
         (!check.is_unreadable(at)).then_some(value)
     }
 
-    pub(super) fn factor(self, unit: Option<&str>, at: &Pointer, check: &mut Check) -> Option<f64> {
-        let Some(unit) = unit else { return Some(1.0) };
-        if self.dimension == Dimension::Any && Dimension::of(unit) == Some(Dimension::Angle) {
-            check.warn(
-                Code::SuspectUnit,
-                format_args!("{at} enters formulas in degrees, but their trigonometry takes radians"),
-            );
+    /// The unit that the quantity at `at` states, or else this measure's own.
+    pub(super) fn unit(self, stated: Option<&str>, at: &Pointer, check: &mut Check) -> Option<Unit> {
+        let Some(stated) = stated else { return Some(self.dimension.default_unit()) };
+        let unit = check.accept(self.dimension.require(stated), &at.join("unit"))?;
+        self.warn_of_degrees(unit, at, check);
+        Some(unit)
+    }
+
+    pub(super) fn warn_of_degrees(self, unit: Unit, at: &Pointer, check: &mut Check) {
+        if self.dimension == Dimension::Any && Dimension::of(unit.name) == Some(Dimension::Angle) {
+            let message = format_args!("{at} enters formulas in degrees, but their trigonometry takes radians");
+            check.warn(Code::SuspectUnit, message);
         }
-        self.dimension.factor(unit).map_err(|cause| check.error(&at.join("unit"), ErrorCode::WrongUnit, cause)).ok()
     }
 }

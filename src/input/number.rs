@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use self::DecimalMark::{Comma, Point};
+use super::{Cause, ErrorCode};
 
 const SPACERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
 
@@ -92,7 +93,7 @@ impl Evidence {
             _ => None,
         };
         let may_group = stated.is_some() || self.grouped || (separator == b',' && shown == Some(Point));
-        Style { mark: stated.or(shown), may_group, is_mixed: self.point && self.comma, separator }
+        Style { mark: stated.or(shown), may_group, is_mixed: self.point && self.comma, separator: Some(separator) }
     }
 }
 
@@ -100,35 +101,42 @@ pub struct Style {
     mark: Option<DecimalMark>,
     may_group: bool,
     is_mixed: bool,
-    separator: u8,
+    /// That of the file.
+    separator: Option<u8>,
 }
 
 impl Style {
+    /// For a number that stands alone in a request, with no file around it to show its decimal mark.
+    pub const TYPED: Self = Self { mark: None, may_group: false, is_mixed: false, separator: None };
+
     /// `text` is a cell without its unit.
-    pub fn read(&self, text: &str) -> Result<f64, String> {
+    pub fn read(&self, text: &str) -> Result<f64, Cause> {
         let ambiguous = |why: &str| {
-            Err(format!(
-                "{text:?} is ambiguous: {why}; set `decimal_mark` to point or comma, or save the file without thousands separators"
-            ))
+            let advice = match self.separator {
+                Some(_) => "set `decimal_mark` to point or comma, or save the file without thousands separators",
+                None => "write it with a decimal point and no thousands separator",
+            };
+            Err(ErrorCode::AmbiguousNumber.because(format_args!("{text:?} is ambiguous: {why}; {advice}")))
         };
+        let invalid = |why: &str| Err(ErrorCode::InvalidNumber.because(format_args!("{text:?} {why}")));
         if let Some(mark) = self.mark {
             return match parse(text, mark) {
                 Some((_, true)) if !self.may_group => ambiguous("the file's other numbers use the other decimal mark"),
                 Some((value, _)) => Ok(value),
                 None if is_number(text) => {
-                    Err(format!("{text:?} does not use the decimal mark {:?} of this file", mark.marks().0))
+                    invalid(&format!("does not use the decimal mark {:?} of this file", mark.marks().0))
                 }
-                None => Err(format!("{text:?} is not a number")),
+                None => invalid("is not a number"),
             };
         }
         match [Point, Comma].map(|mark| parse(text, mark)) {
-            [None, None] => Err(format!("{text:?} is not a number")),
+            [None, None] => invalid("is not a number"),
             [Some((value, _)), None] | [None, Some((value, _))] => Ok(value),
             [Some((point, _)), Some((comma, _))] if point == comma => Ok(point),
             _ if self.is_mixed => ambiguous("the file has both decimal points and decimal commas"),
             // Spreadsheets choose the semicolon because the comma is their decimal mark.
-            [Some((_, true)), Some((comma, false))] if self.separator == b';' => Ok(comma),
-            [Some((point, false)), _] if self.separator != b';' => Ok(point),
+            [Some((_, true)), Some((comma, false))] if self.separator == Some(b';') => Ok(comma),
+            [Some((point, false)), _] if self.separator != Some(b';') => Ok(point),
             _ => ambiguous("its mark could be decimal or could group thousands"),
         }
     }

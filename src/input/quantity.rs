@@ -3,13 +3,17 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Check, ErrorCode, Measure, Pointer, by_shape};
+use super::number::Style;
+use super::{Check, ErrorCode, Field, Measure, Pointer, Source, Unit, ValueRead, by_shape, notation};
 
 by_shape! {
     /// A number in the field's default unit, or a value with its unit.
     pub enum Quantity {
         "a number" => Plain(f64),
         "an object" => WithUnit(ValueWithUnit),
+        "a string" =>
+            /// Such as "300 psi".
+            Text(String),
     }
 }
 
@@ -23,41 +27,27 @@ pub struct ValueWithUnit {
     pub unit: Option<String>,
 }
 
+/// The number in a string such as "300 psi", and the unit that it states.
+pub(super) fn from_text(text: &str, measure: Measure, at: &Pointer, check: &mut Check) -> Option<(f64, Option<Unit>)> {
+    let written = check.accept(notation::read(text.trim(), measure, &Style::TYPED), at)?;
+    if written.compass.is_some_and(|_| measure.notation == super::Notation::Dip) {
+        return check.refuse(at, ErrorCode::InvalidNumber, "takes the angle alone; give the side as `dip_direction`");
+    }
+    written.unit.into_iter().for_each(|unit| measure.warn_of_degrees(unit, at, check));
+    Some((written.number, written.unit))
+}
+
 impl Quantity {
-    /// The value in the measure's own unit.
-    pub fn check(&self, measure: Measure, at: &Pointer, check: &mut Check) -> Option<f64> {
-        let value = match self {
-            Self::Plain(value) => *value,
-            Self::WithUnit(given) => given.value * measure.factor(given.unit.as_deref(), at, check)?,
+    /// The value in the field's own unit, checked and entered in the ledger. `at` is the value's own place.
+    pub fn read(&self, field: &Field, at: &Pointer, check: &mut Check) -> Option<f64> {
+        let measure = field.measure();
+        let (number, unit) = match self {
+            Self::Plain(value) | Self::WithUnit(ValueWithUnit { value, unit: None }) => (*value, None),
+            Self::WithUnit(given) => (given.value, Some(measure.unit(given.unit.as_deref(), at, check)?)),
+            Self::Text(text) => from_text(text, measure, at, check)?,
         };
-        measure.check(value, at, check)
-    }
-
-    pub fn check_or(
-        given: &Option<Self>,
-        default: f64,
-        measure: Measure,
-        at: &Pointer,
-        check: &mut Check,
-    ) -> Option<f64> {
-        given.as_ref().map_or(Some(default), |given| given.check(measure, at, check))
-    }
-
-    /// As `check`, for a field that the fields beside it call for.
-    pub fn check_required(given: &Option<Self>, measure: Measure, at: &Pointer, check: &mut Check) -> Option<f64> {
-        given
-            .as_ref()
-            .or_else(|| check.refuse(at, ErrorCode::MissingField, "is required, given the other fields here"))?
-            .check(measure, at, check)
-    }
-
-    /// As `check`, for a field that may be left out. The outer option is the check's.
-    pub fn check_optional(
-        given: &Option<Self>,
-        measure: Measure,
-        at: &Pointer,
-        check: &mut Check,
-    ) -> Option<Option<f64>> {
-        given.as_ref().map_or(Some(None), |given| given.check(measure, at, check).map(Some))
+        let value = measure.check(number * unit.map_or(1.0, |unit| unit.factor), at, check)?;
+        check.ledger.add(ValueRead { value: Some(value), ..ValueRead::new(field, at, Source::Given).given_in(unit) });
+        Some(value)
     }
 }

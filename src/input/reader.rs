@@ -3,21 +3,27 @@
 //! A value that cannot be read is recorded and replaced by a stand-in, so that reading goes on.
 
 use std::borrow::Cow;
-use std::cell::RefCell;
+use std::cell::{LazyCell, RefCell};
 use std::collections::HashSet;
 use std::fmt::Display;
 
 use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
+use super::hint::did_you_mean;
 use super::json::Json;
+use super::schema::Vocabulary;
 use super::{Cause, Check, ErrorCode, Pointer, shape, unknown_name};
 
 const MOST_ERRORS: usize = 100;
 
 /// The typed value, with stand-ins where `check` has recorded an error.
-pub fn read<T: DeserializeOwned>(json: &Json, at: &Pointer, check: &mut Check) -> Option<T> {
-    let shared = Shared::default();
+pub fn read<T: DeserializeOwned + utoipa::ToSchema>(json: &Json, at: &Pointer, check: &mut Check) -> Option<T> {
+    let shared = Shared {
+        errors: RefCell::default(),
+        required: RefCell::default(),
+        vocabulary: LazyCell::new(Vocabulary::of::<T>),
+    };
     // serde names a missing field only by giving up, so each one that it names costs another pass.
     let outcome = loop {
         shared.errors.borrow_mut().clear();
@@ -30,8 +36,9 @@ pub fn read<T: DeserializeOwned>(json: &Json, at: &Pointer, check: &mut Check) -
     outcome.map_err(|halt| check.error(at, ErrorCode::WrongType, halt)).ok()
 }
 
-#[derive(Default)]
 struct Shared {
+    /// Built only when an unknown field needs a hint.
+    vocabulary: LazyCell<Vocabulary>,
     errors: RefCell<Vec<(Pointer, Cause)>>,
     /// The fields found to be required, each with the list of all its struct's fields.
     required: RefCell<Vec<(&'static [&'static str], &'static str)>>,
@@ -186,7 +193,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
 
     fn deserialize_struct<V: Visitor<'de>>(
         self,
-        _: &str,
+        owner: &str,
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Halt> {
@@ -195,7 +202,10 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
             let is_known = fields.contains(key);
             if !is_known {
                 self.reject(&Place::Within(self.place, key), ErrorCode::UnknownField, || {
-                    unknown_name("field", key, fields.iter().copied())
+                    match self.shared.vocabulary.field_called(owner, key) {
+                        Some(meant) => did_you_mean("field", key, meant),
+                        None => unknown_name("field", key, fields.iter().copied()),
+                    }
                 });
             }
             is_known

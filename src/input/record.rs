@@ -4,8 +4,8 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::number::{self, DecimalMark};
-use super::table::{self, Field, Layout, TableSource};
-use super::{Check, Code, Dimension, ErrorCode, Measure, Pointer, significant, text};
+use super::table::{self, Layout, TableSource};
+use super::{Check, Code, Dimension, ErrorCode, Field, Measure, Pointer, significant, text};
 
 const MOST_POINTS: usize = 1_000_000;
 const FEWEST_POINTS: usize = 3;
@@ -89,8 +89,7 @@ impl RecordSource {
 }
 
 fn read_file(name: &str, at: &Pointer, check: &mut Check) -> Option<(f64, Vec<f64>)> {
-    let files = check.files;
-    let bytes = files.open(name).map_err(|cause| check.error(&at.join("file"), ErrorCode::FileNotFound, cause)).ok()?;
+    let bytes = check.open(name, &at.join("file"))?;
     let text = text::decode(&bytes)
         .map_err(|cause| check.error(at, ErrorCode::UnreadableFile, format_args!("{name} {cause}")))
         .ok()?;
@@ -115,7 +114,7 @@ fn read_peer(text: &str, count_line: usize) -> Result<(f64, Vec<f64>), String> {
         .split_once("UNITS OF")
         .and_then(|(_, rest)| rest.split_whitespace().next())
         .map_or("g", |unit| unit.trim_end_matches([',', '.']));
-    let factor = Dimension::Acceleration.factor(unit)?;
+    let factor = Dimension::Acceleration.require(unit).map_err(|cause| cause.detail)?.factor;
     let value =
         |word: &str| number::parse(word, DecimalMark::Point).filter(|(_, grouped)| !grouped).map(|(value, _)| value);
     let header = text.lines().nth(count_line).unwrap_or_default();
@@ -168,8 +167,8 @@ fn split_touching(word: &str) -> impl Iterator<Item = &str> {
 
 fn read_columns(name: &str, at: &Pointer, check: &mut Check) -> Option<(f64, Vec<f64>)> {
     const FIELDS: [Field; 2] = [
-        Field::number("time", Measure::of(Dimension::Seconds)).required(),
-        Field::number("acceleration", Measure::of(Dimension::Acceleration)).required(),
+        Field::number("time", "Time", Measure::of(Dimension::Seconds)).required(),
+        Field::number("acceleration", "Acceleration", Measure::of(Dimension::Acceleration)).required(),
     ];
     let layout = Layout { fields: &FIELDS, headerless: &[], most_rows: MOST_POINTS };
     let table = TableSource::File(table::TableFile::in_order(name, &FIELDS)).read(&layout, at, check)?;

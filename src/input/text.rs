@@ -41,3 +41,13 @@ pub fn with_plain_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
         text
     }
 }
+
+/// The text with its middle left out, if it is longer than `most` bytes.
+pub fn shortened(text: impl std::fmt::Display, most: usize) -> String {
+    let mut text = text.to_string();
+    if text.len() > most {
+        let (head, tail) = (text.floor_char_boundary(most / 2), text.ceil_char_boundary(text.len() - most / 2));
+        text.replace_range(head..tail, "…");
+    }
+    text
+}

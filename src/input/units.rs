@@ -1,6 +1,6 @@
 //! Units, and the factors that take them to the ones that results use.
 
-use super::unknown_name;
+use super::{Cause, ErrorCode, unknown_name};
 use crate::models::geomechanics::stress::{GRAVITY, STANDARD_GRAVITY};
 
 const POUND: f64 = 0.453_592_37;
@@ -13,11 +13,12 @@ type Units = &'static [(&'static str, f64)];
 #[rustfmt::skip]
 const PRESSURE: Units = &[
     ("MPa", 1e6), ("Pa", 1.0), ("kPa", 1e3), ("GPa", 1e9), ("bar", 1e5), ("psi", PSI), ("ksi", 1e3 * PSI),
-    ("psf", PSI / 144.0), ("ksf", PSI / 0.144), ("N/mm2", 1e6), ("kN/m2", 1e3),
+    ("psf", PSI / 144.0), ("ksf", PSI / 0.144), ("N/mm2", 1e6), ("kN/m2", 1e3), ("atm", 101_325.0),
+    ("kgf/cm2", 1e4 * STANDARD_GRAVITY),
 ];
 #[rustfmt::skip]
 const GRADIENT: Units = &[
-    ("MPa/m", 1e6), ("kPa/m", 1e3), ("Pa/m", 1.0), ("MPa/km", 1e3), ("bar/m", 1e5), ("psi/ft", PSI / FOOT),
+    ("MPa/m", 1e6), ("kPa/m", 1e3), ("Pa/m", 1.0), ("MPa/km", 1e3), ("bar/m", 1e5), ("bar/km", 100.0), ("psi/ft", PSI / FOOT),
     ("sg", 1e3 * GRAVITY), ("ppg", POUND_PER_GALLON * GRAVITY), ("g/cm3", 1e3 * GRAVITY), ("kg/m3", GRAVITY),
 ];
 const LENGTH: Units =
@@ -41,12 +42,20 @@ const SPELLINGS: &[(&str, &[&str])] = &[
     ("m", &["metre", "metres", "meter", "meters"]),
     ("km", &["kilometre", "kilometres", "kilometer", "kilometers"]),
     ("ft", &["foot", "feet"]), ("in", &["inch", "inches"]), ("mi", &["mile", "miles"]),
-    ("deg", &["°", "º", "degree", "degrees"]), ("rad", &["radian", "radians"]),
-    ("g/cm3", &["g/cc"]), ("sg", &["s.g."]), ("ppg", &["lb/gal"]), ("bar", &["bars", "bara"]), ("psi", &["psia"]),
+    ("deg", &["°", "º", "˚", "degs", "degree", "degrees"]), ("rad", &["radian", "radians"]),
+    ("g/cm3", &["g/cc", "gcc", "g/c3", "gr/cc"]), ("sg", &["s.g."]), ("ppg", &["lb/gal", "lbm/gal", "lbs/gal"]), ("bar", &["bars", "bara", "barg"]), ("psi", &["psia", "psig"]),
+    ("mpa", &["mpag", "mpaa"]), ("kpa", &["kpag", "kpaa"]), ("m/s", &["m/sec"]),
     ("g", &["g's"]), ("cm/s2", &["gal", "cm/s/s", "cm/sec/sec", "cm/sec2"]), ("m/s2", &["m/s/s", "m/sec2"]),
     ("", &["-", "1", "fraction"]), ("%", &["percent", "pct"]),
     ("s", &["sec", "second", "seconds"]), ("yr", &["y", "year", "years"]),
 ];
+
+/// A unit, and what takes a number in it to its dimension's own.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Unit {
+    pub name: &'static str,
+    pub factor: f64,
+}
 
 /// A kind of quantity, with the unit that it has inside the engine and in results.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -108,25 +117,35 @@ impl Dimension {
         DEFAULTS.into_iter().find(|dimension| dimension.find(unit).is_some())
     }
 
-    /// The factor from `unit`, in any letter case, to this dimension's own.
-    pub fn find(self, unit: &str) -> Option<f64> {
-        if self == Self::Any {
-            return Self::of(unit)?.find(unit);
-        }
-        let (own, units) = self.units();
-        let size =
-            |wanted: &str| units.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).map(|(_, size)| size);
-        Some(size(&canonical(unit))? / size(own)?)
+    /// The unit that numbers are in when none is stated.
+    pub fn default_unit(self) -> Unit {
+        Unit { name: self.unit(), factor: 1.0 }
     }
 
-    pub fn factor(self, unit: &str) -> Result<f64, String> {
-        let names =
-            |dimension: &Self| dimension.units().1.iter().map(|(name, _)| *name).filter(|name| !name.is_empty());
-        self.find(unit).ok_or_else(|| match self {
-            Self::Any => unknown_name("unit", unit, DEFAULTS.iter().flat_map(names)),
-            _ => {
-                format!("{unit:?} is not a unit of this quantity; use {}", names(&self).collect::<Vec<_>>().join(", "))
-            }
+    /// The unit that `text` spells, in any letter case, if it is one of this dimension.
+    pub fn find(self, text: &str) -> Option<Unit> {
+        if self == Self::Any {
+            return Self::of(text)?.find(text);
+        }
+        let (own, units) = self.units();
+        let named = |wanted: &str| units.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted));
+        let ((name, size), (_, own_size)) = (named(&canonical(text))?, named(own)?);
+        Some(Unit { name, factor: size / own_size })
+    }
+
+    pub fn unit_names(self) -> impl Iterator<Item = &'static str> + Clone {
+        self.units().1.iter().map(|(name, _)| *name).filter(|name| !name.is_empty())
+    }
+
+    pub fn require(self, text: &str) -> Result<Unit, Cause> {
+        self.find(text).ok_or_else(|| {
+            ErrorCode::WrongUnit.because(match self {
+                Self::Any => unknown_name("unit", text, DEFAULTS.into_iter().flat_map(Self::unit_names)),
+                _ => {
+                    let names = self.unit_names().collect::<Vec<_>>().join(", ");
+                    format!("{text:?} is not a unit of this quantity; use {names}")
+                }
+            })
         })
     }
 }
@@ -138,12 +157,12 @@ mod tests {
 
     #[test]
     fn factors_match_nist_sp_811() {
-        assert_close(Stress.find("PSI").unwrap(), 6.894_757e-3, 1e-7);
-        assert_close(SoilStrength.find("psf").unwrap(), 4.788_026e-2, 1e-7);
-        assert_close(Density.find("ppg").unwrap(), 119.8264, 1e-6);
-        assert_close(Density.find("lb/ft³").unwrap(), 16.018_46, 1e-6);
-        assert_close(Kilometres.find("miles").unwrap(), 1.609_344, 1e-12);
-        assert_close(Gradient.find("psi/ft").unwrap(), 6.894_757e-3 / 0.3048, 1e-7);
+        assert_close(Stress.find("PSI").unwrap().factor, 6.894_757e-3, 1e-7);
+        assert_close(SoilStrength.find("psf").unwrap().factor, 4.788_026e-2, 1e-7);
+        assert_close(Density.find("ppg").unwrap().factor, 119.8264, 1e-6);
+        assert_close(Density.find("lb/ft³").unwrap().factor, 16.018_46, 1e-6);
+        assert_close(Kilometres.find("miles").unwrap().factor, 1.609_344, 1e-12);
+        assert_close(Gradient.find("psi/ft").unwrap().factor, 6.894_757e-3 / 0.3048, 1e-7);
         assert_eq!(Stress.find("m"), None);
     }
 }

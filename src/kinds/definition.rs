@@ -2,12 +2,12 @@
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use utoipa::openapi::{RefOr, Schema};
+use utoipa::openapi::{Ref, RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
 use crate::assessment::{Context, RunError};
 use crate::input::json::Json;
-use crate::input::{self, Check, ErrorCode, Pointer};
+use crate::input::{self, Check, ErrorCode, Inputs, Pointer};
 use crate::report::Report;
 
 /// A kind's `input`, as the request gives it.
@@ -65,20 +65,22 @@ pub(super) use examples;
 
 /// Any kind's checked input.
 pub trait Runnable: Send + Sync {
-    fn run_to_json(&self, context: Context) -> Result<String, RunError>;
+    fn run_to_json(&self, context: Context, inputs: &Inputs) -> Result<String, RunError>;
 }
 
 impl<A: Run> Runnable for A {
-    fn run_to_json(&self, context: Context) -> Result<String, RunError> {
+    fn run_to_json(&self, context: Context, inputs: &Inputs) -> Result<String, RunError> {
         let unsound = |_| {
             RunError::Failed(
                 "the inputs are so extreme that the result is not a finite number; check their sizes and units".into(),
             )
         };
-        let json = serde_json::to_string(&self.run(context)?).map_err(unsound)?;
+        let mut json = serde_json::to_string(&self.run(context)?).map_err(unsound)?;
         // A NaN is written as null, so reading back shows whether one stands where a number is promised.
         serde_json::from_str::<A::Result>(&json).map_err(unsound)?;
-        Ok(json)
+        // Every result is an object, and gains one more field.
+        json.pop();
+        Ok(format!(r#"{json},"inputs":{}}}"#, serde_json::to_string(inputs).map_err(unsound)?))
     }
 }
 
@@ -105,7 +107,15 @@ pub struct Schemas {
 fn schemas_of<I: Input>() -> Schemas {
     type ResultOf<I> = <<I as Input>::Checked as Run>::Result;
     let (input, result) = (I::name().into_owned(), ResultOf::<I>::name().into_owned());
-    let mut components = vec![(input.clone(), I::schema()), (result.clone(), ResultOf::<I>::schema())];
+    let mut with_inputs = ResultOf::<I>::schema();
+    if let RefOr::T(Schema::Object(object)) = &mut with_inputs {
+        let mut inputs = Ref::from_schema_name(Inputs::name());
+        inputs.description = "Absent from results that version 0.1.0 stored.".into();
+        object.properties.insert("inputs".into(), inputs.into());
+    }
+    let mut components =
+        vec![(input.clone(), I::schema()), (result.clone(), with_inputs), (Inputs::name().into(), Inputs::schema())];
+    Inputs::schemas(&mut components);
     I::schemas(&mut components);
     ResultOf::<I>::schemas(&mut components);
     Schemas { input, result, components }

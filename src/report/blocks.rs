@@ -3,6 +3,7 @@
 use maud::Markup;
 
 use crate::assessment::summary::Headline;
+use crate::input::Inputs;
 
 /// What a report is of.
 pub struct Subject<'a> {
@@ -18,6 +19,8 @@ pub struct Subject<'a> {
     /// The job's id and when it ended, if the service ran it.
     pub stored: Option<(&'a str, &'a str)>,
     pub headline: Headline,
+    /// None for a result that version 0.1.0 stored.
+    pub inputs: Option<Inputs>,
     pub report: Box<dyn Report>,
 }
 

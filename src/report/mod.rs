@@ -3,7 +3,7 @@
 mod blocks;
 pub mod format;
 mod headline;
-mod inputs;
+mod ledger;
 mod page;
 pub mod plot;
 pub mod study;

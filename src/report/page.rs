@@ -3,7 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::headline::judgement;
-use super::{Subject, Table, format, inputs};
+use super::{Subject, Table, format, ledger};
 
 /// The file holds no script and loads nothing, and this makes a browser hold it to that.
 pub const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
@@ -48,7 +48,11 @@ pub fn html(subject: &Subject) -> String {
                     @if let Some((id, finished)) = subject.stored { ", job " (id) ", finished " (finished) }
                     "."
                 }
-                (table(&inputs::table(subject.kind, subject.request)))
+                @if let Some(inputs) = &subject.inputs {
+                    @for found in [ledger::tables(inputs), ledger::values(inputs)].iter().filter(|found| !found.rows.is_empty()) { (table(found)) }
+                } @else {
+                    p { "The version that ran this job did not record what it read. The request stands at the end of this report." }
+                }
                 h2 { "Results" }
                 @for found in report.tables().iter().filter(|found| !found.rows.is_empty()) { (table(found)) }
                 div.figures {

@@ -6,7 +6,7 @@ use super::settings::Settings;
 use crate::assessment::summary::Headline;
 use crate::assessment::{Context, RunError};
 use crate::input::json::{self, Json};
-use crate::input::{self, Check, ErrorCode, FieldError, Files, Limits, Pointer, Warning, text};
+use crate::input::{self, Check, ErrorCode, FieldError, Files, Findings, Limits, Pointer, text};
 use crate::kinds::Runnable;
 use crate::probability::Key;
 use crate::reliability::Control;
@@ -17,7 +17,7 @@ pub struct Assessment {
     /// The request as sent, decoded to UTF-8.
     pub(crate) text: String,
     checked: Box<dyn Runnable>,
-    warnings: Vec<Warning>,
+    pub(crate) findings: Findings,
 }
 
 /// Why a request cannot run.
@@ -56,8 +56,8 @@ impl Assessment {
         let mut check = Check::new(files, limits);
         let checked = Self::check(&json, may_call, &mut check);
         drop(json);
-        let ((settings, checked), warnings) = check.finish(checked).map_err(Refusal::Invalid)?;
-        Ok(Self { settings, text: text.into_owned(), checked, warnings })
+        let ((settings, checked), findings) = check.finish(checked).map_err(Refusal::Invalid)?;
+        Ok(Self { settings, text: text.into_owned(), checked, findings })
     }
 
     fn check(json: &Json, may_call: &dyn Fn(&str) -> bool, check: &mut Check) -> Option<(Settings, Box<dyn Runnable>)> {
@@ -80,9 +80,9 @@ impl Assessment {
             key: Key::new(self.settings.seed),
             goals: self.settings.goals(),
             progress,
-            warnings: self.warnings.clone(),
+            warnings: self.findings.warnings.clone(),
         };
-        let json = self.checked.run_to_json(context)?;
+        let json = self.checked.run_to_json(context, &self.findings.inputs)?;
         progress.report(1.0)?;
         let headline = serde_json::from_str(&json).map_err(|error| RunError::Failed(error.to_string()))?;
         Ok(Outcome { json, headline })

@@ -1,7 +1,15 @@
 //! Joins a request and its result into a report.
 
+use serde::Deserialize;
+
 use super::settings::Settings;
+use crate::input::Inputs;
 use crate::report::{self, Subject};
+
+#[derive(Deserialize)]
+struct WithInputs {
+    inputs: Option<Inputs>,
+}
 
 /// A request with its result.
 pub struct Finished<'a> {
@@ -28,6 +36,7 @@ impl Finished<'_> {
             engine_version,
             stored,
             headline: serde_json::from_str(result)?,
+            inputs: serde_json::from_str::<WithInputs>(result)?.inputs,
             report: (settings.kind.definition().report)(result)?,
         })
     }

@@ -2,79 +2,96 @@
 
 use std::collections::BTreeSet;
 
-use serde::Deserialize;
-use utoipa::ToSchema;
-
 use super::result::Method;
 use super::{Model, Scenario};
-use crate::assessment::sampling::SamplingOptions;
-use crate::input::{Check, Entries, ErrorCode, Measure, Pointer, all, unknown_name};
+use crate::assessment::sampling::{SAMPLES, SamplingOptions, TARGET_COV};
+use crate::input::field::{number, text};
+use crate::input::{Check, Entries, ErrorCode, Measure, Pointer, all, described, unknown_name};
 use crate::reliability::Effort;
 
 const MOST_FRAGILITY_VALUES: usize = 200;
 const DEFAULT_SOBOL_SAMPLES: u64 = 1 << 15;
 const MOST_SOBOL_SAMPLES: u64 = 1 << 24;
 
-/// What to compute. With none of it, the checked default gives Pf to 1% and every output is summarised.
-#[derive(Default, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Analysis {
-    /// Only these run. `pf` comes from the sampler with the narrowest interval, else SORM, else FORM.
-    methods: Option<Vec<Method>>,
-    /// An exact number of draws for each sampler, in place of `target_cov`.
-    samples: Option<u64>,
-    /// The coefficient of variation of Pf at which sampling stops; 0.01 by default.
-    target_cov: Option<f64>,
-    /// The outputs to summarise: all by default, but none by default once `methods` is given.
-    outputs: Option<Vec<String>>,
-    tornado: Option<TornadoOptions>,
-    sobol: Option<SobolOptions>,
-    fragility: Option<FragilityOptions>,
-    solve: Option<SolveOptions>,
+described! {
+    /// What to compute. With none of it, the checked default gives Pf to 1% and every output is summarised.
+    #[derive(Default)]
+    pub struct Analysis {
+        /// Only these run. `pf` comes from the sampler with the narrowest interval, else SORM, else FORM.
+        methods: Option<Vec<Method>> = text("Methods"),
+        /// An exact count for each sampler, in place of `target_cov`.
+        samples: Option<u64> = SAMPLES,
+        /// Sampling stops there.
+        target_cov: Option<f64> = TARGET_COV,
+        /// All by default, but none by default once `methods` is given.
+        outputs: Option<Vec<String>> = text("Outputs to summarise"),
+        tornado: Option<TornadoOptions>,
+        sobol: Option<SobolOptions>,
+        fragility: Option<FragilityOptions>,
+        solve: Option<SolveOptions>,
+    }
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct TornadoOptions {
-    /// Low and high values, in default units, in place of the mean ± one standard deviation.
-    #[serde(default)]
-    #[schema(value_type = std::collections::HashMap<String, Vec<f64>>)]
-    ranges: Entries<[f64; 2]>,
+described! {
+    struct TornadoOptions {
+        /// Low and high values, in default units, in place of the mean ± one standard deviation.
+        #[serde(default)]
+        #[schema(value_type = std::collections::HashMap<String, Vec<f64>>)]
+        ranges: Entries<[f64; 2]> = text("Tornado ranges"),
+    }
 }
 
-/// Variance-based sensitivity of one output. The variables must be independent.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct SobolOptions {
-    #[schema(example = "critical_pressure")]
-    pub output: String,
-    /// Base draws, rounded up to a multiple of 2,048; 32,768 by default.
-    samples: Option<u64>,
-    #[serde(default)]
-    pub second_order: bool,
+described! {
+    /// Variance-based sensitivity of one output. The variables must be independent.
+    pub struct SobolOptions {
+        #[schema(example = "critical_pressure")]
+        pub output: String = text("Output for Sobol indices"),
+        /// Base draws, rounded up to a multiple of 2,048; 32,768 by default.
+        samples: Option<u64>,
+        #[serde(default)]
+        pub second_order: bool = text("Second-order indices"),
+    }
 }
 
-/// Pf with one variable held at each of several values.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct FragilityOptions {
-    #[schema(example = "pressure_change")]
-    pub variable: String,
-    /// In the variable's default unit.
-    pub values: Vec<f64>,
+described! {
+    /// Pf with one variable held at each of several values.
+    pub struct FragilityOptions {
+        #[schema(example = "pressure_change")]
+        pub variable: String = text("Variable of the fragility curve"),
+        /// In the variable's default unit.
+        pub values: Vec<f64> = text("Values of the fragility curve"),
+    }
 }
 
-/// The first value of a variable at which the system Pf reaches a figure.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct SolveOptions {
-    #[schema(example = "pressure_change")]
-    pub variable: String,
-    #[schema(example = 1e-3)]
-    pub pf: f64,
-    /// The search runs from the first value to the second, in the variable's default unit.
-    #[schema(value_type = Vec<f64>, min_items = 2, max_items = 2, example = json!([0, 10]))]
-    pub between: [f64; 2],
+described! {
+    /// The first value of a variable at which the system Pf reaches a figure.
+    pub struct SolveOptions {
+        #[schema(example = "pressure_change")]
+        pub variable: String = text("Variable to solve for"),
+        #[schema(example = 1e-3)]
+        pub pf: f64 = number("Pf to reach", Measure::CHANCE.from(1e-30)),
+        /// The search runs from the first value to the second, in the variable's default unit.
+        #[schema(value_type = Vec<f64>, min_items = 2, max_items = 2, example = json!([0, 10]))]
+        pub between: [f64; 2] = text("Range to search"),
+    }
+}
+
+impl Analysis {
+    /// Enters the choices in the ledger.
+    fn record(&self, at: &Pointer, check: &mut Check) {
+        self.methods().record(at, check);
+        self.outputs().record(at, check);
+        self.tornado.iter().for_each(|tornado| tornado.ranges().record(&at.join("tornado"), check));
+        self.sobol.iter().for_each(|sobol| sobol.output().record(&at.join("sobol"), check));
+        if let Some(fragility) = &self.fragility {
+            fragility.variable().record(&at.join("fragility"), check);
+            fragility.values().record(&at.join("fragility"), check);
+        }
+        if let Some(solve) = &self.solve {
+            solve.variable().record(&at.join("solve"), check);
+            solve.between().record(&at.join("solve"), check);
+        }
+    }
 }
 
 pub struct Plan {
@@ -110,6 +127,7 @@ impl Plan {
 
     /// `scenarios` is none when they had faults; what can be checked without them still is.
     pub fn check(analysis: Analysis, scenarios: Option<&[Scenario]>, at: &Pointer, check: &mut Check) -> Option<Self> {
+        analysis.record(at, check);
         let Analysis { methods, samples, target_cov, outputs, tornado, sobol, fragility, solve } = analysis;
         let effort = SamplingOptions { samples, target_cov }.check(at, check);
         methods.iter().for_each(|methods| _ = check.count(methods.len(), 1..=usize::MAX, &at.join("methods")));
@@ -156,9 +174,9 @@ impl Plan {
                 check_values(variable, &at.join("variable"), values, &at.join("values"), &models, true, check);
             }
         }
-        if let Some(SolveOptions { variable, pf, between }) = &solve {
+        if let Some(solve @ SolveOptions { variable, between, .. }) = &solve {
             let at = at.join("solve");
-            Measure::CHANCE.from(1e-30).check(*pf, &at.join("pf"), check);
+            solve.pf().read(&at, check);
             check.require(
                 between[0] != between[1] && (between[1] - between[0]).is_finite(),
                 &at.join("between"),

@@ -2,25 +2,22 @@
 
 use std::collections::{HashMap, HashSet};
 
-use serde::Deserialize;
-use utoipa::ToSchema;
-
 use super::Model;
-use crate::input::{Check, Code, ErrorCode, Measure, Pointer, all, unknown_name};
+use crate::input::field::{number, text};
+use crate::input::{Check, Code, ErrorCode, Measure, Pointer, all, described, unknown_name};
 use crate::probability::{Distribution, Expansion, Joint, normal_correlation};
 
 /// Pairs times scenarios. Each is solved for while the caller waits, and this keeps that to seconds.
 const MOST_SOLVED: usize = 20_000;
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Correlation {
-    /// The names of two variables.
-    #[schema(value_type = Vec<String>, min_items = 2, max_items = 2, example = json!(["cohesion", "friction_angle"]))]
-    pub between: [String; 2],
-    /// Pearson's coefficient of the variables themselves, above −1 and below 1.
-    #[schema(example = 0.5)]
-    rho: f64,
+described! {
+    pub struct Correlation {
+        #[schema(value_type = Vec<String>, min_items = 2, max_items = 2, example = json!(["cohesion", "friction_angle"]))]
+        pub between: [String; 2] = text("Correlated variables").also(&["variables", "pair"]),
+        /// It is that of the variables themselves, not of their normal scores.
+        #[schema(example = 0.5)]
+        rho: f64 = number("Pearson's coefficient", Measure::RATIO.above(-1.0).below(1.0)).also(&["r", "correlation"]),
+    }
 }
 
 /// Each variable's latest expansion, which scenarios that keep the variable can share.
@@ -35,9 +32,10 @@ pub fn apply(
 ) -> Option<Vec<(usize, usize, f64)>> {
     check.count(correlations.len(), 0..=MOST_SOLVED / models.len(), at)?;
     let mut seen = HashSet::new();
-    let one = |(index, Correlation { between: [a, b], rho }): (usize, &Correlation)| {
+    let one = |(index, pair @ Correlation { between: [a, b], .. }): (usize, &Correlation)| {
         let (at_pair, at) = (at.join(index).join("between"), at.join(index));
-        let rho = Measure::RATIO.above(-1.0).below(1.0).check(*rho, &at.join("rho"), check);
+        pair.between().record(&at, check);
+        let rho = pair.rho().read(&at, check);
         if let Some((side, name)) =
             [a, b].into_iter().enumerate().find(|(_, name)| models.iter().all(|model| model.position(name).is_none()))
         {

@@ -1,28 +1,28 @@
 //! Checks the variables, and lays each scenario's over the base's.
 
-use serde::Deserialize;
-use utoipa::ToSchema;
+use std::collections::HashSet;
 
 use super::{Analysis, Correlation, Model, NamedVariable, Scenario, correlation};
-use crate::input::{Check, Entries, ErrorCode, Measure, Pointer, Variable, all, significant};
+use crate::input::field::{number, text};
+use crate::input::{Check, Entries, ErrorCode, Field, Measure, Pointer, Variable, all, described, significant};
 
 const MOST_VARIABLES: usize = 200;
 /// Weights such as 0.333 are rounded by people; they are scaled to sum to exactly 1.
 const WEIGHT_TOLERANCE: f64 = 1.001e-3;
 
-/// One branch of the event tree.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct ScenarioInput {
-    #[schema(example = "draupne")]
-    name: String,
-    /// The probability of this scenario. The weights sum to 1.
-    #[schema(example = 0.07)]
-    weight: f64,
-    /// These replace the base's variables of the same name, and any alternative to them.
-    #[serde(default)]
-    #[schema(value_type = std::collections::HashMap<String, Variable>)]
-    variables: Entries<Variable>,
+described! {
+    /// One branch of the event tree.
+    pub struct ScenarioInput {
+        #[schema(example = "draupne")]
+        name: String = text("Name"),
+        /// The probability of this scenario. The weights sum to 1.
+        #[schema(example = 0.07)]
+        weight: f64 = number("Weight", Measure::PROBABILITY).also(&["probability"]),
+        /// These replace the base's variables of the same name, and any alternative to them.
+        #[serde(default)]
+        #[schema(value_type = std::collections::HashMap<String, Variable>)]
+        variables: Entries<Variable>,
+    }
 }
 
 impl ScenarioInput {
@@ -40,8 +40,8 @@ pub struct StudyInput {
 
 /// What a kind knows about its variables.
 pub trait Physics {
-    /// The measure of the variable `name`, and whether it wraps; an error if there is no such variable.
-    fn measure(&self, name: &str) -> Result<(Measure, bool), String>;
+    /// The description of the variable `name`, and whether it wraps; an error if there is no such variable.
+    fn field<'n>(&self, name: &'n str) -> Result<(Field<'n>, bool), String>;
     /// Whether the two are different ways to give one quantity.
     fn are_alternatives(&self, a: &str, b: &str) -> bool;
     fn model(&self, variables: Vec<NamedVariable>, at: &Pointer, check: &mut Check) -> Option<Model>;
@@ -57,9 +57,9 @@ pub trait Physics {
         let one = |(index, (name, variable)): (usize, &(String, Variable))| {
             let at = at.join(name);
             check.name(name, &at);
-            let (measure, wraps) =
-                self.measure(name).map_err(|cause| check.error(&at, ErrorCode::UnknownVariable, cause)).ok()?;
-            let distribution = variable.check(measure, &at, check);
+            let (field, wraps) =
+                self.field(name).map_err(|cause| check.error(&at, ErrorCode::UnknownVariable, cause)).ok()?;
+            let distribution = variable.read(&field, &at, check);
             if let Some(earlier) = given.keys().take(index).find(|earlier| self.are_alternatives(earlier, name)) {
                 return check.refuse(
                     &at,
@@ -67,7 +67,7 @@ pub trait Physics {
                     format_args!("gives the same quantity as {earlier:?}; keep one of them"),
                 );
             }
-            Some(NamedVariable { name: name.clone(), distribution: distribution?, measure, wraps })
+            Some(NamedVariable { name: name.clone(), distribution: distribution?, measure: field.measure(), wraps })
         };
         all(given.0.iter().enumerate().map(one)).filter(|_| !check.is_unreadable(at))
     }
@@ -99,10 +99,10 @@ pub fn check(input: &StudyInput, physics: &impl Physics, at: &Pointer, check: &m
             let at = at.join("scenarios");
             check.count(given.len(), 1..=check.limits.scenarios, &at)?;
             check.names(given.iter().map(|scenario| &scenario.name), &at);
-            let weights = all(given
-                .iter()
-                .enumerate()
-                .map(|(i, scenario)| Measure::PROBABILITY.check(scenario.weight, &at.join(i).join("weight"), check)));
+            let weights = all(given.iter().enumerate().map(|(i, scenario)| {
+                scenario.name().record(&at.join(i), check);
+                scenario.weight().read(&at.join(i), check)
+            }));
             let total = weights.map(|weights| weights.iter().sum::<f64>()).and_then(|total| {
                 let detail = format!("the weights must sum to 1, but sum to {}", significant(total, 6));
                 check
@@ -123,5 +123,35 @@ pub fn check(input: &StudyInput, physics: &impl Physics, at: &Pointer, check: &m
     };
     let mut models: Vec<&mut Model> = scenarios.iter_mut().map(|scenario| &mut scenario.model).collect();
     correlation::apply(&input.correlations, &mut models, &at.join("correlations"), check)?;
+    record_use(input, &scenarios, physics, at, check);
     Some(scenarios)
+}
+
+/// Enters in the ledger the defaults that the models took, and marks the variables that no equation uses.
+fn record_use(input: &StudyInput, scenarios: &[Scenario], physics: &impl Physics, at: &Pointer, check: &mut Check) {
+    let (base, mut used_of_base) = (at.join("variables"), HashSet::new());
+    for (index, Scenario { model, .. }) in scenarios.iter().enumerate() {
+        let own = input.scenarios.as_ref().map(|given| &given[index].variables);
+        let programs =
+            model.modes.iter().map(|mode| &mode.margin).chain(model.outputs.iter().map(|output| &output.program));
+        let used: HashSet<usize> = programs.flat_map(|program| program.inputs()).collect();
+        for (position, name) in model.names().enumerate() {
+            // A variable that no equation takes still acts through one that it is correlated with.
+            let is_used = used.contains(&position) || model.joint.is_correlated(position);
+            if own.is_some_and(|own| own.get(name).is_some()) {
+                if !is_used {
+                    check.ledger.mark_unused(&at.join("scenarios").join(index).join("variables").join(name));
+                }
+            } else if input.variables.get(name).is_some() {
+                used_of_base.extend(is_used.then_some(name));
+            } else if let Ok((field, _)) = physics.field(name) {
+                check.ledger.add_default(&field, &base.join(name));
+            }
+        }
+    }
+    input
+        .variables
+        .keys()
+        .filter(|name| !used_of_base.contains(name))
+        .for_each(|name| check.ledger.mark_unused(&base.join(name)));
 }

@@ -22,7 +22,7 @@ fn one_pass_finds_every_fault_and_invents_none() {
             r#"/input/variables/depth/unit: "MPa" is not a unit of this quantity; use m, km, cm, mm, ft, in, mi"#,
             "/input/variables/dip/std: must not be negative, but is -4.0",
             r#"/input/variables/friction_angle/distribution: unknown value "nromal"; did you mean "normal"?"#,
-            r#"/input/variables/k0: must be a number or an object, not the string "half""#,
+            r#"/input/variables/k0: "half" is not a number"#,
             r#"/sede: unknown field "sede"; did you mean "seed"?"#,
             "/target/pf: must be above 0 and below 1, but is 2",
         ]

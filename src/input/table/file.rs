@@ -4,7 +4,8 @@ use csv::StringRecord;
 
 use super::header::{Header, Unit};
 use super::structure::{Rows, Structure, filled_width};
-use super::{Field, Layout, Table, TableFile};
+use super::{Layout, Table, TableFile};
+use crate::input::Field;
 use crate::input::number::{self, Evidence, Style};
 use crate::input::{Check, Code, ErrorCode, all, text, unknown_name};
 
@@ -22,7 +23,7 @@ struct Binding<'a> {
 }
 
 pub fn read(source: &TableFile, layout: &Layout, table: &mut Table, check: &mut Check) -> Option<()> {
-    let (at, name, files) = (table.at.clone(), &source.file, check.files);
+    let (at, name) = (table.at.clone(), &source.file);
     let known = layout.fields.iter().map(|field| field.name);
     let is_known = |key: &str| known.clone().any(|name| name == key).then_some(());
     all(source.columns.keys().map(|key| {
@@ -34,7 +35,7 @@ pub fn read(source: &TableFile, layout: &Layout, table: &mut Table, check: &mut 
             )
         })
     }))?;
-    let bytes = files.open(name).map_err(|cause| check.error(&at.join("file"), ErrorCode::FileNotFound, cause)).ok()?;
+    let bytes = check.open(name, &at.join("file"))?;
     let text = text::decode(&bytes)
         .map_err(|cause| check.error(&at, ErrorCode::UnreadableFile, format_args!("{name} {cause}")))
         .ok()?;
@@ -152,10 +153,10 @@ fn read_number(cell: &str, binding: &Binding, style: &Style) -> Result<Option<(f
     let factor = if unit.is_empty() {
         Some(binding.factor)
     } else {
-        binding.field.dimension().find(unit).filter(|_| !digits.is_empty())
+        binding.field.dimension().find(unit).map(|unit| unit.factor).filter(|_| !digits.is_empty())
     };
     let factor = factor.ok_or_else(|| format!("{cell:?} is not a number"))?;
-    Ok(Some((style.read(digits)?, factor)))
+    Ok(Some((style.read(digits).map_err(|cause| cause.detail)?, factor)))
 }
 
 /// Applies a row of units under the header, if that is what the row is.
@@ -163,7 +164,7 @@ fn read_units(row: &StringRecord, bindings: &mut [Binding]) -> bool {
     let factor = |binding: &Binding| match cell(row, binding).trim_matches(['(', ')', '[', ']', '#', ' ']) {
         "" | "-" => Some(None),
         _ if binding.field.measure.is_none() => None,
-        unit => binding.field.dimension().find(unit).map(Some),
+        unit => binding.field.dimension().find(unit).map(|unit| Some(unit.factor)),
     };
     let Some(factors) = bindings.iter().map(factor).collect::<Option<Vec<_>>>() else { return false };
     bindings.iter_mut().zip(&factors).for_each(|(binding, factor)| binding.factor = factor.unwrap_or(binding.factor));

@@ -1,7 +1,7 @@
 //! Matches a column's header to a field, and finds the unit in it.
 
-use super::Field;
 use crate::input::Dimension;
+use crate::input::Field;
 use crate::input::hint::nearest;
 
 /// Letters and digits alone, in lower case.
@@ -46,7 +46,7 @@ impl<'h> Header<'h> {
         if self.text == field.name {
             return Some(0);
         }
-        let names = || [field.name].into_iter().chain(field.aliases.iter().copied());
+        let names = || [field.name].into_iter().chain(field.synonyms.iter().copied());
         let is_named = |name: &str| squashed(name) == self.name && !self.name.is_empty();
         let with_unit = |name: &str| {
             field.measure.is_some()
@@ -85,7 +85,7 @@ impl<'h> Header<'h> {
         let after_name = || {
             [field.name]
                 .into_iter()
-                .chain(field.aliases.iter().copied())
+                .chain(field.synonyms.iter().copied())
                 .find_map(|name| dimension.find(self.suffix_after(name)?))
         };
         let last_word = || {
@@ -96,13 +96,13 @@ impl<'h> Header<'h> {
                 .and_then(|(_, word)| dimension.find(word))
         };
         if let Some(factor) = stated.or_else(|| (self.text != field.name).then(|| after_name().or_else(last_word))?) {
-            return Unit::Factor(factor);
+            return Unit::Factor(factor.factor);
         }
         match self.brackets.iter().find(|inside| !inside.is_empty() && !inside.to_lowercase().starts_with("wgs")) {
             None => Unit::Unstated,
-            Some(inside) if Dimension::of(inside).is_some() => {
-                dimension.factor(inside).map_or_else(Unit::Wrong, Unit::Factor)
-            }
+            Some(inside) if Dimension::of(inside).is_some() => dimension
+                .require(inside)
+                .map_or_else(|cause| Unit::Wrong(cause.detail), |unit| Unit::Factor(unit.factor)),
             Some(inside) => Unit::Unknown((*inside).to_owned()),
         }
     }

@@ -53,7 +53,7 @@ pub fn read(rows: &[TableRow], layout: &Layout, table: &mut Table, check: &mut C
                 (Some(_), Cell::Number(value)) => Some((*value, factor)),
                 (Some(measure), Cell::WithUnit(given)) => match given.unit.as_deref() {
                     None => Some((given.value, factor)),
-                    unit => measure.factor(unit, &here(), check).map(|factor| (given.value, factor)),
+                    unit => measure.unit(unit, &here(), check).map(|unit| (given.value, unit.factor)),
                 },
             };
             is_sound &= number.is_some();

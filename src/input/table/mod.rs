@@ -12,7 +12,7 @@ use utoipa::ToSchema;
 
 use super::check::name_error;
 use super::number::DecimalMark;
-use super::{Check, Code, Dimension, Entries, ErrorCode, Measure, Pointer, by_shape};
+use super::{Check, Code, Entries, ErrorCode, Field, Pointer, by_shape};
 
 by_shape! {
     /// Rows written inline, or a file sent with the request.
@@ -56,36 +56,6 @@ by_shape! {
     pub enum ColumnName {
         "a string" => Header(String),
         "a number" => Number(u64),
-    }
-}
-
-/// A column that the caller can use.
-#[derive(Clone)]
-pub struct Field<'a> {
-    name: &'a str,
-    aliases: &'a [&'a str],
-    /// None for text.
-    measure: Option<Measure>,
-    is_required: bool,
-}
-
-impl<'a> Field<'a> {
-    pub const fn text(name: &'a str) -> Self {
-        Self { name, aliases: &[], measure: None, is_required: false }
-    }
-    pub const fn number(name: &'a str, measure: Measure) -> Self {
-        Self { measure: Some(measure), ..Self::text(name) }
-    }
-    /// The column must be there, with a value in every row.
-    pub const fn required(self) -> Self {
-        Self { is_required: true, ..self }
-    }
-    pub const fn also(self, aliases: &'a [&'a str]) -> Self {
-        Self { aliases, ..self }
-    }
-
-    fn dimension(&self) -> Dimension {
-        self.measure.map_or(Dimension::Any, |measure| measure.dimension)
     }
 }
 

@@ -3,7 +3,8 @@
 use csv::{ReaderBuilder, StringRecord, Trim};
 
 use super::header::Header;
-use super::{ColumnName, Field, Layout, TableFile};
+use super::{ColumnName, Layout, TableFile};
+use crate::input::Field;
 use crate::input::number::{is_number, split_unit};
 
 /// In order of preference: a file with semicolons or tabs may also hold commas, but seldom the reverse.

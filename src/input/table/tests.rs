@@ -1,10 +1,10 @@
 use super::*;
-use crate::input::{Files, Limits, json, read};
+use crate::input::{Dimension, Files, Limits, Measure, json, read};
 
 const FIELDS: [Field; 3] = [
-    Field::text("site"),
-    Field::number("depth", Measure::of(Dimension::Metres).from(0.0)).required(),
-    Field::number("stress", Measure::of(Dimension::Stress)).required(),
+    Field::text("site", "site"),
+    Field::number("depth", "depth", Measure::of(Dimension::Metres).from(0.0)).required(),
+    Field::number("stress", "stress", Measure::of(Dimension::Stress)).required(),
 ];
 const LAYOUT: Layout = Layout { fields: &FIELDS, headerless: &["depth", "stress"], most_rows: 10 };
 const CLEAN: &str = "site,depth,stress\nØrn,1250.5,8.25\nVik,900,12\n";
@@ -73,18 +73,19 @@ fn columns_can_be_mapped_or_written_inline() {
 
 #[test]
 fn an_ignored_column_that_may_be_a_field_is_reported_inline_as_in_a_file() {
-    const FIELDS: [Field; 2] = [Field::text("name"), Field::number("pore_pressure", Measure::of(Dimension::Stress))];
+    const FIELDS: [Field; 2] =
+        [Field::text("name", "name"), Field::number("pore_pressure", "pore_pressure", Measure::of(Dimension::Stress))];
     let mut files = Files::default();
-    files.attach("t.csv", "name,pore_pressure_psig\na,100\n");
+    files.attach("t.csv", "name,pore_pressure_gauge\na,100\n");
     for (source, warnings) in [
         (r#"{"file": "t.csv"}"#, 1),
-        (r#"[{"name": "a", "pore_pressure_psig": 100}]"#, 1),
+        (r#"[{"name": "a", "pore_pressure_gauge": 100}]"#, 1),
         (r#"[{"name": "a", "pore_pressure_source": "RFT", "pore_pressure": 10}]"#, 0),
     ] {
         let (mut check, at) = (Check::new(&files, Limits::DEFAULT), Pointer::default());
         let source: TableSource = read(&json::parse(source).unwrap(), &at, &mut check).unwrap();
         let table = source.read(&Layout { fields: &FIELDS, ..LAYOUT }, &at, &mut check);
-        assert_eq!(check.finish(table).unwrap().1.len(), warnings);
+        assert_eq!(check.finish(table).unwrap().1.warnings.len(), warnings);
     }
 }
 

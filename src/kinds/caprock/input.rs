@@ -1,39 +1,40 @@
 //! The request of a `caprock` job, and its checks.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::run::Caprock;
-use crate::input::{Check, Measure, Pointer};
+use crate::input::field::text;
+use crate::input::{Check, Field, Pointer, described};
 use crate::kinds::definition::Input;
 use crate::models::geomechanics::caprock;
 use crate::numeric::{Expr, Graph};
 use crate::reliability::System;
-use crate::study::rock::{CaprockVariables, CohesionRule, Rock, State, StressPathRule, Values, catalogue};
+use crate::study::rock::{
+    COHESION_RULE, CaprockVariables, CohesionRule, Rock, STRESS_PATH_RULE, State, StressPathRule, Values, catalogue,
+};
 use crate::study::{
     Analysis, Correlation, Mode, Model, NamedVariable, Output, Physics, ScenarioInput, Study, StudyInput,
 };
 
-/// Failure of intact caprock. The modes `shear` and `tensile` are in series; the outputs are
-/// `factor_of_safety` (in shear) and `fracture_margin`.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct CaprockInput {
-    variables: CaprockVariables,
-    scenarios: Option<Vec<ScenarioInput>>,
-    #[serde(default)]
-    correlations: Vec<Correlation>,
-    #[serde(default)]
-    analysis: Analysis,
-    #[serde(default)]
-    cohesion_rule: CohesionRule,
-    #[serde(default)]
-    stress_path_rule: StressPathRule,
-    tensile_cutoff: Option<TensileCutoff>,
+described! {
+    /// Failure of intact caprock. The modes `shear` and `tensile` are in series; the outputs are
+    /// `factor_of_safety` (in shear) and `fracture_margin`.
+    pub struct CaprockInput {
+        variables: CaprockVariables,
+        scenarios: Option<Vec<ScenarioInput>>,
+        #[serde(default)]
+        correlations: Vec<Correlation>,
+        #[serde(default)]
+        analysis: Analysis,
+        cohesion_rule: Option<CohesionRule> = COHESION_RULE,
+        stress_path_rule: Option<StressPathRule> = STRESS_PATH_RULE,
+        tensile_cutoff: Option<TensileCutoff> = text("Tensile cutoff"),
+    }
 }
 
 /// Takes the tensile strength from the cohesion, in place of the variable `tensile_strength`.
-#[derive(Clone, Copy, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 enum TensileCutoff {
     HalfCohesion,
@@ -45,11 +46,11 @@ struct CaprockPhysics {
 }
 
 impl Physics for CaprockPhysics {
-    fn measure(&self, name: &str) -> Result<(Measure, bool), String> {
+    fn field<'n>(&self, name: &'n str) -> Result<(Field<'n>, bool), String> {
         if self.cutoff.is_some() && name == "tensile_strength" {
             return Err("cannot be given together with `tensile_cutoff`; keep one of them".into());
         }
-        self.rock.measure(name)
+        self.rock.field(name)
     }
 
     fn are_alternatives(&self, a: &str, b: &str) -> bool {
@@ -59,7 +60,7 @@ impl Physics for CaprockPhysics {
     fn model(&self, variables: Vec<NamedVariable>, at: &Pointer, check: &mut Check) -> Option<Model> {
         check.require_all(self.rock.errors(&variables), at)?;
         let mut variables = self.rock.completed(variables);
-        variables.retain(|variable| self.measure(&variable.name).is_ok());
+        variables.retain(|variable| self.field(&variable.name).is_ok());
         self.rock.warn_if_implausible(&variables, at, check);
 
         let graph = Graph::default();
@@ -88,15 +89,10 @@ impl Input for CaprockInput {
     type Checked = Caprock;
 
     fn check(self, at: &Pointer, check: &mut Check) -> Option<Caprock> {
-        let CaprockInput {
-            variables,
-            scenarios,
-            correlations,
-            analysis,
-            cohesion_rule,
-            stress_path_rule,
-            tensile_cutoff,
-        } = self;
+        let (cohesion_rule, stress_path_rule) =
+            (self.cohesion_rule().read_choice(at, check), self.stress_path_rule().read_choice(at, check));
+        self.tensile_cutoff().record(at, check);
+        let CaprockInput { variables, scenarios, correlations, analysis, tensile_cutoff, .. } = self;
         let rock = Rock { own: catalogue::CAPROCK, cohesion_rule, stress_path_rule };
         let physics = CaprockPhysics { rock, cutoff: tensile_cutoff };
         let study = Study::check(

@@ -1,12 +1,16 @@
 //! The request of a `custom` job, and its checks.
 
 use indexmap::IndexSet;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::run::Custom;
 use super::surface::Runs;
-use crate::input::{Check, Code, Dimension, Entries, ErrorCode, Measure, Pointer, Variable, all, by_shape, formula};
+use crate::input::field::text;
+use crate::input::{
+    Check, Code, Dimension, Entries, ErrorCode, Field, Measure, Pointer, Source, ValueRead, Variable, all, by_shape,
+    described, formula,
+};
 use crate::kinds::definition::Input;
 use crate::numeric::{Expr, Graph, Program};
 use crate::reliability::System;
@@ -18,26 +22,25 @@ const MOST_FORMULAS: usize = 32;
 /// Variables of the base and of all scenarios together.
 const MOST_NAMES: usize = 1000;
 
-/// Any limit states over any variables. Failure is at g ≤ 0, and where g is undefined.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct CustomInput {
-    /// Up to 200. A `unit` converts a variable to MPa, m, degrees, kg/m³, m/s or g.
-    #[schema(value_type = std::collections::HashMap<String, Variable>)]
-    variables: Entries<Variable>,
-    #[schema(value_type = std::collections::HashMap<String, LimitStateSource>, example = json!({"g": "resistance - load"}))]
-    limit_states: Entries<LimitStateSource>,
-    #[serde(default)]
-    system: SystemKind,
-    /// Formulas to summarise.
-    #[serde(default)]
-    #[schema(value_type = std::collections::HashMap<String, String>)]
-    outputs: Entries<String>,
-    scenarios: Option<Vec<ScenarioInput>>,
-    #[serde(default)]
-    correlations: Vec<Correlation>,
-    #[serde(default)]
-    analysis: Analysis,
+described! {
+    /// Any limit states over any variables. Failure is at g ≤ 0, and where g is undefined.
+    pub struct CustomInput {
+        /// Up to 200. A `unit` converts a variable to MPa, m, degrees, kg/m³, m/s or g.
+        #[schema(value_type = std::collections::HashMap<String, Variable>)]
+        variables: Entries<Variable>,
+        #[schema(value_type = std::collections::HashMap<String, LimitStateSource>, example = json!({"g": "resistance - load"}))]
+        limit_states: Entries<LimitStateSource> = text("Limit states").also(&["modes", "failure_modes"]),
+        system: Option<SystemKind> = text("System"),
+        /// Formulas to summarise.
+        #[serde(default)]
+        #[schema(value_type = std::collections::HashMap<String, String>)]
+        outputs: Entries<String>,
+        scenarios: Option<Vec<ScenarioInput>>,
+        #[serde(default)]
+        correlations: Vec<Correlation>,
+        #[serde(default)]
+        analysis: Analysis,
+    }
 }
 
 by_shape! {
@@ -49,7 +52,7 @@ by_shape! {
 }
 
 /// A series system fails when any limit state does, and a parallel one when all do.
-#[derive(Clone, Copy, Default, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 enum SystemKind {
     #[default]
@@ -65,7 +68,8 @@ struct Equations {
     system: System,
 }
 
-fn compile(text: &str, names: &[&str], at: &Pointer, check: &mut Check) -> Option<Program> {
+fn compile(text: &str, label: &str, names: &[&str], at: &Pointer, check: &mut Check) -> Option<Program> {
+    check.ledger.add(ValueRead::new(&Field::text("", label), at, Source::Given).saying(text));
     formula::compile(text, names).map_err(|error| check.error(at, ErrorCode::InvalidFormula, error)).ok()
 }
 
@@ -85,13 +89,15 @@ fn compile_all(
         let at = at_modes.join(name);
         check.name(name, &at);
         match source {
-            LimitStateSource::Formula(text) => Some(Mode::new(name, compile(text, names, &at, check)?, None)),
+            LimitStateSource::Formula(text) => {
+                Some(Mode::new(name, compile(text, &format!("Limit state {name}"), names, &at, check)?, None))
+            }
             LimitStateSource::Surface(runs) => runs.fit(name, names, &at, check),
         }
     }));
     let outputs = all(input.outputs.0.iter().map(|(name, text)| {
         check.name(name, &at_outputs.join(name));
-        Some(Output::new(name, "", compile(text, names, &at_outputs.join(name), check)?))
+        Some(Output::new(name, "", compile(text, &format!("Output {name}"), names, &at_outputs.join(name), check)?))
     }));
     let (modes, mut outputs) = modes.zip(outputs)?;
     // A limit state can be summarised too, when `analysis` names it.
@@ -102,8 +108,8 @@ fn compile_all(
 }
 
 impl Physics for Equations {
-    fn measure(&self, _: &str) -> Result<(Measure, bool), String> {
-        Ok((Measure::of(Dimension::Any), false))
+    fn field<'n>(&self, name: &'n str) -> Result<(Field<'n>, bool), String> {
+        Ok((Field::number(name, name, Measure::of(Dimension::Any)), false))
     }
 
     fn are_alternatives(&self, _: &str, _: &str) -> bool {
@@ -175,7 +181,11 @@ impl Input for CustomInput {
             "are too many for formulas of this length: their product may be at most 2,000,000 operations",
         )?;
 
-        let system = if let SystemKind::Series = self.system { System::Series } else { System::Parallel };
+        let system = if let SystemKind::Series = self.system().read_choice(at, check) {
+            System::Series
+        } else {
+            System::Parallel
+        };
         let equations = Equations { names: names.into_iter().map(String::from).collect(), compiled, system };
         let CustomInput { variables, scenarios, correlations, analysis, .. } = self;
         Study::check(StudyInput { variables, scenarios, correlations, analysis }, &equations, at, check).map(Custom)

@@ -1,10 +1,10 @@
 //! A limit state fitted to a table of simulator runs.
 
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use serde::Serialize;
 
-use crate::input::table::{Field, Layout, TableSource};
-use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, all, significant};
+use crate::input::field::{number, text};
+use crate::input::table::{Layout, TableSource};
+use crate::input::{Check, Code, Dimension, ErrorCode, Field, Measure, Pointer, all, described, significant};
 use crate::numeric::{Expr, Graph};
 use crate::reliability::response_surface::Surface;
 use crate::study::Mode;
@@ -15,17 +15,18 @@ const MOST_FACTORS: usize = 20;
 /// A leave-one-out error above this share of the response's spread earns a warning.
 const NOTABLE_ERROR: f64 = 0.1;
 
-/// A full quadratic in every variable that has a column, fitted by least squares.
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Runs {
-    runs: TableSource,
-    /// The column that holds the simulator's answer.
-    response: String,
-    /// Failure is a response at or below this, in the unit of its column.
-    fails_below: Option<f64>,
-    /// Failure is a response at or above this, in the unit of its column.
-    fails_above: Option<f64>,
+described! {
+    /// A full quadratic in every variable that has a column, fitted by least squares.
+    #[derive(Clone, Debug, Serialize)]
+    pub struct Runs {
+        runs: TableSource = text("The simulator's runs"),
+        /// It holds the simulator's answer.
+        response: String = text("Response column"),
+        /// In the unit of the response's column.
+        fails_below: Option<f64> = number("Response at or below which it fails", Measure::of(Dimension::Any)),
+        /// In the unit of the response's column.
+        fails_above: Option<f64> = number("Response at or above which it fails", Measure::of(Dimension::Any)),
+    }
 }
 
 impl Runs {
@@ -33,8 +34,8 @@ impl Runs {
     pub fn fit(&self, name: &str, names: &[&str], at: &Pointer, check: &mut Check) -> Option<Mode> {
         check.may_go_on()?;
         let limit = match (self.fails_below, self.fails_above) {
-            (Some(limit), None) => Some((limit, 1.0)),
-            (None, Some(limit)) => Some((limit, -1.0)),
+            (Some(_), None) => self.fails_below().read(at, check).zip(Some(1.0)),
+            (None, Some(_)) => self.fails_above().read(at, check).zip(Some(-1.0)),
             _ => check.refuse(at, ErrorCode::ConflictingFields, "takes exactly one of `fails_below` and `fails_above`"),
         };
         check.require(
@@ -43,9 +44,10 @@ impl Runs {
             ErrorCode::Duplicate,
             "must not be the name of a variable",
         )?;
-        let number = |name| Field::number(name, Measure::of(Dimension::Any).from(-1e100).to(1e100));
+        self.response().record(at, check);
+        let column = |name| Field::number(name, name, Measure::of(Dimension::Any).from(-1e100).to(1e100));
         let fields: Vec<Field> =
-            names.iter().map(|name| number(name)).chain([number(&self.response).required()]).collect();
+            names.iter().map(|name| column(name)).chain([column(&self.response).required()]).collect();
         let at_runs = at.join("runs");
         let table =
             self.runs.read(&Layout { fields: &fields, headerless: &[], most_rows: MOST_RUNS }, &at_runs, check)?;

@@ -1,47 +1,44 @@
 //! The request of a `fault_screening` job, and its checks.
 
-use serde::Deserialize;
-use utoipa::ToSchema;
-
-use super::list::{FaultList, ListInput};
+use super::list::{DESCRIPTIVE, FaultList, ListInput};
 use super::run::Screening;
 use crate::assessment::sampling::SamplingOptions;
+use crate::input::field::table;
 use crate::input::table::TableSource;
-use crate::input::{Check, Entries, Pointer, Quantity};
+use crate::input::{Check, Entries, Pointer, Quantity, described};
 use crate::kinds::definition::Input;
 use crate::study::rock::fault::FaultPhysics;
-use crate::study::rock::{CohesionRule, FaultVariables, StressPathRule};
+use crate::study::rock::{COHESION_RULE, CohesionRule, FaultVariables, STRESS_PATH_RULE, StressPathRule};
 use crate::study::{Correlation, Plan};
 
-/// Slip of each fault in a list, under shared stresses.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct ScreeningInput {
-    /// Shared by all the faults.
-    #[serde(default)]
-    variables: FaultVariables,
-    /// Columns: `name`, `strike` or `dip_direction`, `dip`; optionally `x` and `y` (km) or `longitude` and
-    /// `latitude`, `length` (km), and any variable, which overrides the shared one.
-    faults: TableSource,
-    /// The standard deviation of a normal distribution around each row's value.
-    #[serde(default)]
-    #[schema(value_type = std::collections::HashMap<String, Quantity>, example = json!({"strike": 5, "dip": 4}))]
-    spread: Entries<Quantity>,
-    /// Between shared variables.
-    #[serde(default)]
-    correlations: Vec<Correlation>,
-    #[serde(default)]
-    analysis: SamplingOptions,
-    #[serde(default)]
-    cohesion_rule: CohesionRule,
-    #[serde(default)]
-    stress_path_rule: StressPathRule,
+described! {
+    /// Slip of each fault in a list, under shared stresses.
+    pub struct ScreeningInput {
+        /// Shared by all the faults.
+        #[serde(default)]
+        variables: FaultVariables,
+        /// Any variable may be a column too, and replaces the shared one: usually `dip`, and `strike` or `dip_direction`.
+        faults: TableSource = table("Faults", &DESCRIPTIVE),
+        /// The standard deviation of a normal distribution around each row's value.
+        #[serde(default)]
+        #[schema(value_type = std::collections::HashMap<String, Quantity>, example = json!({"strike": 5, "dip": 4}))]
+        spread: Entries<Quantity>,
+        /// Between shared variables.
+        #[serde(default)]
+        correlations: Vec<Correlation>,
+        #[serde(default)]
+        analysis: SamplingOptions,
+        cohesion_rule: Option<CohesionRule> = COHESION_RULE,
+        stress_path_rule: Option<StressPathRule> = STRESS_PATH_RULE,
+    }
 }
 
 impl Input for ScreeningInput {
     type Checked = Screening;
 
     fn check(self, at: &Pointer, check: &mut Check) -> Option<Screening> {
+        let (cohesion_rule, stress_path_rule) =
+            (self.cohesion_rule().read_choice(at, check), self.stress_path_rule().read_choice(at, check));
         let effort = self.analysis.check(&at.join("analysis"), check);
         let given = ListInput {
             variables: &self.variables.0,
@@ -49,7 +46,7 @@ impl Input for ScreeningInput {
             spread: &self.spread,
             correlations: &self.correlations,
         };
-        let list = FaultList::check(given, FaultPhysics::new(self.cohesion_rule, self.stress_path_rule), at, check);
+        let list = FaultList::check(given, FaultPhysics::new(cohesion_rule, stress_path_rule), at, check);
         Some(Screening { list: list?, plan: Plan::probability_only(effort?) })
     }
 }

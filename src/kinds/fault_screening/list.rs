@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use crate::input::table::{Field, Layout, Table, TableSource};
-use crate::input::{Check, Dimension, Entries, ErrorCode, Measure, Pointer, Quantity, Variable, all};
+use crate::input::table::{Layout, Table, TableSource};
+use crate::input::{Check, Dimension, Entries, ErrorCode, Field, Measure, Pointer, Quantity, Variable, all};
 use crate::probability::{Distribution, Joint};
 use crate::study::rock::fault::FaultPhysics;
 use crate::study::{Correlation, Model, NamedVariable, Physics, correlation};
@@ -11,13 +11,18 @@ use crate::study::{Correlation, Model, NamedVariable, Physics, correlation};
 const MOST_FAULTS: usize = 100_000;
 const KILOMETRES: Measure = Measure::of(Dimension::Kilometres);
 const DEGREES: Measure = Measure::of(Dimension::Angle);
-const DESCRIPTIVE: [Field; 6] = [
-    Field::text("name").also(&["fault_id", "fault_name", "fault", "id"]),
-    Field::number("x", KILOMETRES).also(&["easting"]),
-    Field::number("y", KILOMETRES).also(&["northing"]),
-    Field::number("longitude", DEGREES.from(-360.0).to(360.0)).also(&["lon", "long"]),
-    Field::number("latitude", DEGREES.from(-90.0).to(90.0)).also(&["lat"]),
-    Field::number("length", KILOMETRES.from(0.0)).also(&["fault_length"]),
+/// No map's coordinates in km reach round the Earth.
+const POSITION: Measure = KILOMETRES.usually(0.0, 20_000.0);
+/// The columns that are not variables.
+pub const DESCRIPTIVE: [Field; 6] = [
+    Field::text("name", "Name").or_headed(&["fault_id", "fault_name", "fault", "id"]).also(&["segment", "label"]),
+    Field::number("x", "Easting", POSITION).or_headed(&["easting"]).also(&["UTM X", "UTM E"]),
+    Field::number("y", "Northing", POSITION).or_headed(&["northing"]).also(&["UTM Y", "UTM N"]),
+    Field::number("longitude", "Longitude", DEGREES.from(-360.0).to(360.0)).or_headed(&["lon", "long"]).also(&["lng"]),
+    Field::number("latitude", "Latitude", DEGREES.from(-90.0).to(90.0)).or_headed(&["lat"]),
+    Field::number("length", "Length", KILOMETRES.from(0.0).usually(0.0, 2000.0))
+        .or_headed(&["fault_length"])
+        .also(&["trace length"]),
 ];
 /// Fault Slip Potential's older files have these columns and no header.
 const FSP_LEGACY: [&str; 5] = ["x", "y", "strike", "dip", "length"];
@@ -45,10 +50,7 @@ pub struct FaultList {
 impl FaultList {
     pub fn check(input: ListInput, physics: FaultPhysics, at: &Pointer, check: &mut Check) -> Option<Self> {
         let shared = physics.check_variables(input.variables, &at.join("variables"), check);
-        let fields: Vec<Field> = DESCRIPTIVE
-            .into_iter()
-            .chain(physics.0.entries().map(|entry| Field::number(entry.name, entry.measure)))
-            .collect();
+        let fields: Vec<Field> = DESCRIPTIVE.into_iter().chain(physics.0.entries().map(|entry| entry.field)).collect();
         let table = input.faults.read(
             &Layout { fields: &fields, headerless: &FSP_LEGACY, most_rows: MOST_FAULTS },
             &at.join("faults"),
@@ -56,12 +58,17 @@ impl FaultList {
         );
         let spreads = all(input.spread.0.iter().take(100).map(|(name, std)| {
             let at = at.join("spread").join(name);
-            let (measure, _) =
-                physics.measure(name).map_err(|cause| check.error(&at, ErrorCode::UnknownVariable, cause)).ok()?;
-            Some((name.clone(), std.check(Measure::of(measure.dimension).from(0.0), &at, check)?))
+            let (field, _) =
+                physics.field(name).map_err(|cause| check.error(&at, ErrorCode::UnknownVariable, cause)).ok()?;
+            let label = format!("Standard deviation: {}", field.label);
+            Some((
+                name.clone(),
+                std.read(&Field::number(name, &label, Measure::of(field.dimension()).from(0.0)), &at, check)?,
+            ))
         }));
         let (table, shared, spreads) = (table?, shared?, spreads?);
-        let columns: Vec<&str> = physics.0.entries().map(|entry| entry.name).filter(|name| table.has(name)).collect();
+        let columns: Vec<&str> =
+            physics.0.entries().map(|entry| entry.field.name).filter(|name| table.has(name)).collect();
         check.require(
             !columns.is_empty(),
             &at.join("faults"),

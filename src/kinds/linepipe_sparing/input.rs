@@ -1,12 +1,14 @@
 //! The request of a `linepipe_sparing` job, and its checks.
 
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use serde::Serialize;
 
 use super::profile;
-use super::run::{Costs, Sparing};
+use super::run::{Sparing, UnitCosts};
+use crate::input::field::{number, table, text};
 use crate::input::table::TableSource;
-use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, Variable, all, by_shape};
+use crate::input::{
+    Check, Code, Dimension, ErrorCode, Field, Measure, Pointer, Quantity, Variable, all, by_shape, described,
+};
 use crate::kinds::definition::Input;
 use crate::models::pipeline::bathymetry::Depths;
 use crate::models::pipeline::buckle::{self, Buckles};
@@ -15,61 +17,69 @@ const MOST_SPACINGS: usize = 500;
 const MOST_PLANS: usize = 100;
 const MOST_CONTINGENCIES: usize = 100;
 const METRES: Measure = Measure::of(Dimension::Metres).from(0.0).to(1e8);
+const COST: Measure = Measure::RATIO.from(0.0);
 const SPACING: Measure = METRES.from(0.1).usually(10.0, 1e6);
 
-/// How much spare pipe to order, and how far apart to set buckle arrestors.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct SparingInput {
-    /// km. The route runs from KP 0.
-    length: Quantity,
-    /// Rows of `kp` (km) and `water_depth` (m), in either order of KP, with depths all positive or all negative.
-    bathymetry: TableSource,
-    #[serde(default)]
-    contingencies: Vec<Contingency>,
-    buckles: BucklesInput,
-    costs: Costs,
-    spacings: Spacings,
-    /// Plans to evaluate beside the optimum.
-    #[serde(default)]
-    evaluate: Vec<PlanInput>,
+described! {
+    /// How much spare pipe to order, and how far apart to set buckle arrestors.
+    pub struct SparingInput {
+        /// The route runs from KP 0.
+        length: Quantity = number("Route length", Measure::of(Dimension::Kilometres).from(1e-3).to(1e5).usually(0.0, 5000.0)),
+        /// KP may rise or fall. Depths are all positive or all negative, but an `Elevation` column may rise above the sea.
+        bathymetry: TableSource = table("Bathymetry", &profile::COLUMNS).also(&["profile"]),
+        #[serde(default)]
+        contingencies: Vec<Contingency>,
+        buckles: BucklesInput,
+        costs: Costs,
+        spacings: Spacings = number("Arrestor spacings", SPACING),
+        /// Plans to evaluate beside the optimum.
+        #[serde(default)]
+        evaluate: Vec<PlanInput>,
+    }
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct Contingency {
-    name: String,
-    /// Of the route's length; it may be negative.
-    percent: Variable,
+described! {
+    struct Contingency {
+        name: String = text("Name"),
+        /// It may be negative.
+        percent: Variable = number("Share of the route's length", Measure::of(Dimension::Percent).from(-100.0).to(100.0).usually(0.0, 20.0)),
+    }
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct BucklesInput {
-    /// The mean number over the route.
-    expected: f64,
-    /// The share of buckles at or below the propagation depth that run on.
-    propagating_fraction: f64,
-    /// m of pipe on the vessel that any buckle scraps.
-    firing_line_length: Quantity,
-    /// The suspended length over the water depth.
-    span_factor: Variable,
-    /// m. Give this or `pipe`.
-    propagation_depth: Option<Quantity>,
-    pipe: Option<Pipe>,
+described! {
+    struct BucklesInput {
+        expected: f64 = number("Mean number of buckles over the route", Measure::RATIO.from(0.0).to(1000.0)),
+        /// It applies at or below the propagation depth.
+        propagating_fraction: f64 = number("Share of buckles that run on", Measure::PROBABILITY),
+        /// Any buckle scraps this much pipe on the vessel.
+        firing_line_length: Quantity = number("Length of the firing line", METRES.usually(10.0, 2000.0)),
+        span_factor: Variable = number("Suspended length over water depth", Measure::RATIO.from(0.0).to(50.0)),
+        /// Give this or `pipe`.
+        propagation_depth: Option<Quantity> = number("Propagation depth", METRES),
+        pipe: Option<Pipe>,
+    }
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct Pipe {
-    /// m.
-    outer_diameter: Quantity,
-    /// m.
-    wall_thickness: Quantity,
-    /// MPa.
-    yield_strength: Quantity,
-    /// From 0.85 for UOE pipe to 1 for seamless.
-    fabrication_factor: f64,
+described! {
+    struct Pipe {
+        outer_diameter: Quantity = number("Outer diameter", METRES.above(0.0).usually(0.05, 2.5)).also(&["OD", "D"]),
+        wall_thickness: Quantity = number("Wall thickness", METRES.above(0.0)).also(&["WT", "t"]),
+        yield_strength: Quantity =
+            number("Yield strength", Measure::of(Dimension::Stress).above(0.0).usually(150.0, 1000.0)).also(&["SMYS", "fy"]),
+        /// It runs from 0.85 for UOE pipe to 1 for seamless.
+        fabrication_factor: f64 = number("Fabrication factor", Measure::PROBABILITY.above(0.0)).also(&["alpha_fab"]),
+    }
+}
+
+described! {
+    /// All in one currency.
+    struct Costs {
+        linepipe_per_m: f64 = number("Cost of a metre of linepipe", COST),
+        arrestor: f64 = number("Cost of an arrestor", COST),
+        repair_per_buckle: f64 = number("Cost of repairing a buckle", COST),
+        repair_per_m: f64 = number("Cost of each metre scrapped", COST),
+        shortfall: f64 = number("Cost of running out of pipe", COST),
+    }
 }
 
 by_shape! {
@@ -80,32 +90,37 @@ by_shape! {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct SpacingRange {
-    min: Quantity,
-    max: Quantity,
-    step: Quantity,
+described! {
+    #[derive(Clone, Debug, Serialize)]
+    struct SpacingRange {
+        min: Quantity = number("Shortest spacing", SPACING),
+        max: Quantity = number("Longest spacing", SPACING),
+        step: Quantity = number("Step between spacings", METRES.above(0.0)),
+    }
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct PlanInput {
-    /// m.
-    spacing: Quantity,
-    /// m.
-    spare_length: Quantity,
+described! {
+    struct PlanInput {
+        spacing: Quantity = number("Arrestor spacing", SPACING),
+        spare_length: Quantity = number("Spare length", METRES),
+    }
+}
+
+impl Costs {
+    fn check(&self, at: &Pointer, check: &mut Check) -> Option<UnitCosts> {
+        let given =
+            [self.linepipe_per_m(), self.arrestor(), self.repair_per_buckle(), self.repair_per_m(), self.shortfall()];
+        let [linepipe_per_m, arrestor, repair_per_buckle, repair_per_m, shortfall] =
+            all(given.iter().map(|cost| cost.read(at, check)))?.try_into().ok()?;
+        Some(UnitCosts { linepipe_per_m, arrestor, repair_per_buckle, repair_per_m, shortfall })
+    }
 }
 
 impl Input for SparingInput {
     type Checked = Sparing;
 
     fn check(self, at: &Pointer, check: &mut Check) -> Option<Sparing> {
-        let length = self.length.check(
-            Measure::of(Dimension::Kilometres).from(1e-3).to(1e5).usually(0.0, 5000.0),
-            &at.join("length"),
-            check,
-        );
+        let length = self.length().read(at, check);
         let profile = profile::read(&self.bathymetry, length, &at.join("bathymetry"), check);
         check.names(
             self.contingencies.iter().take(MOST_CONTINGENCIES).map(|contingency| &contingency.name),
@@ -113,29 +128,14 @@ impl Input for SparingInput {
         );
         let contingencies =
             check.each(&self.contingencies, MOST_CONTINGENCIES, at.join("contingencies"), |contingency, at, check| {
-                let percent = Measure::of(Dimension::Percent).from(-100.0).to(100.0).usually(0.0, 20.0);
-                Some((contingency.name.clone(), contingency.percent.check(percent, &at.join("percent"), check)?))
+                Some((contingency.name().read_name(at, check).into(), contingency.percent().read_variable(at, check)?))
             });
         let plans = check.each(&self.evaluate, MOST_PLANS, at.join("evaluate"), |plan, at, check| {
-            plan.spacing.check(SPACING, &at.join("spacing"), check).zip(plan.spare_length.check(
-                METRES,
-                &at.join("spare_length"),
-                check,
-            ))
+            plan.spacing().read(at, check).zip(plan.spare_length().read(at, check))
         });
         let buckles = self.buckles.check(&at.join("buckles"), check);
-        let spacings = self.spacings.check(&at.join("spacings"), check);
-        let Costs { linepipe_per_m, arrestor, repair_per_buckle, repair_per_m, shortfall } = self.costs;
-        let costs = [
-            ("linepipe_per_m", linepipe_per_m),
-            ("arrestor", arrestor),
-            ("repair_per_buckle", repair_per_buckle),
-            ("repair_per_m", repair_per_m),
-            ("shortfall", shortfall),
-        ];
-        all(costs
-            .into_iter()
-            .map(|(name, cost)| Measure::RATIO.from(0.0).check(cost, &at.join("costs").join(name), check)))?;
+        let spacings = self.spacings.check(&self.spacings().field, &at.join("spacings"), check);
+        let costs = self.costs.check(&at.join("costs"), check)?;
 
         let ((buckles, propagation_depth), length) = (buckles?, length?);
         let depths = Depths::new(&profile?, length, propagation_depth);
@@ -145,7 +145,7 @@ impl Input for SparingInput {
             buckles,
             propagation_depth,
             depths,
-            costs: self.costs,
+            costs,
             spacings: spacings?,
             plans: plans?,
         })
@@ -154,13 +154,12 @@ impl Input for SparingInput {
 
 impl BucklesInput {
     fn check(&self, at: &Pointer, check: &mut Check) -> Option<(Buckles, f64)> {
-        let expected = Measure::RATIO.from(0.0).to(1000.0).check(self.expected, &at.join("expected"), check);
-        let fraction = Measure::PROBABILITY.check(self.propagating_fraction, &at.join("propagating_fraction"), check);
-        let firing_line =
-            self.firing_line_length.check(METRES.usually(10.0, 2000.0), &at.join("firing_line_length"), check);
-        let span_factor = self.span_factor.check(Measure::RATIO.from(0.0).to(50.0), &at.join("span_factor"), check);
+        let expected = self.expected().read(at, check);
+        let fraction = self.propagating_fraction().read(at, check);
+        let firing_line = self.firing_line_length().read(at, check);
+        let span_factor = self.span_factor().read_variable(at, check);
         let depth = match (&self.propagation_depth, &self.pipe) {
-            (Some(depth), None) => depth.check(METRES, &at.join("propagation_depth"), check),
+            (Some(_), None) => self.propagation_depth().read(at, check),
             (None, Some(pipe)) => pipe.propagation_depth(&at.join("pipe"), check),
             _ => check.refuse(at, ErrorCode::ConflictingFields, "takes exactly one of `propagation_depth` and `pipe`"),
         };
@@ -178,20 +177,11 @@ impl BucklesInput {
 
 impl Pipe {
     fn propagation_depth(&self, at: &Pointer, check: &mut Check) -> Option<f64> {
-        let diameter =
-            self.outer_diameter.check(METRES.above(0.0).usually(0.05, 2.5), &at.join("outer_diameter"), check);
-        let thickness = self.wall_thickness.check(
-            METRES.above(0.0).below(diameter.map_or(1e8, |diameter| diameter / 2.0)),
-            &at.join("wall_thickness"),
-            check,
-        );
-        let strength = self.yield_strength.check(
-            Measure::of(Dimension::Stress).above(0.0).usually(150.0, 1000.0),
-            &at.join("yield_strength"),
-            check,
-        );
-        let fabrication =
-            Measure::PROBABILITY.above(0.0).check(self.fabrication_factor, &at.join("fabrication_factor"), check);
+        let diameter = self.outer_diameter().read(at, check);
+        let radius = diameter.map_or(1e8, |diameter| diameter / 2.0);
+        let thickness = self.wall_thickness().within(|measure| measure.below(radius)).read(at, check);
+        let (strength, fabrication) =
+            (self.yield_strength().read(at, check), self.fabrication_factor().read(at, check));
         let (slenderness, [least, most]) = (diameter? / thickness?, buckle::FITTED_SLENDERNESS);
         if slenderness <= least || slenderness >= most {
             check.warn(
@@ -205,15 +195,15 @@ impl Pipe {
 
 impl Spacings {
     /// In rising order.
-    fn check(&self, at: &Pointer, check: &mut Check) -> Option<Vec<f64>> {
+    fn check(&self, field: &Field, at: &Pointer, check: &mut Check) -> Option<Vec<f64>> {
         let mut spacings = match self {
             Self::List(list) => {
-                check.each(list, MOST_SPACINGS, at.clone(), |spacing, at, check| spacing.check(SPACING, at, check))?
+                check.each(list, MOST_SPACINGS, at.clone(), |spacing, at, check| spacing.read(field, at, check))?
             }
-            Self::Range(SpacingRange { min, max, step }) => {
-                let min = min.check(SPACING, &at.join("min"), check);
-                let max = max.check(SPACING.from(min.unwrap_or(0.1)), &at.join("max"), check);
-                let (step, min) = (step.check(METRES.above(0.0), &at.join("step"), check)?, min?);
+            Self::Range(range) => {
+                let min = range.min().read(at, check);
+                let max = range.max().within(|measure| measure.from(min.unwrap_or(0.1))).read(at, check);
+                let (step, min) = (range.step().read(at, check)?, min?);
                 let steps = ((max? - min) / step + 1e-9).floor();
                 check.require(
                     steps < MOST_SPACINGS as f64,

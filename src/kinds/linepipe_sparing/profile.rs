@@ -1,13 +1,21 @@
 //! Bathymetry as surveyors export it.
 
-use crate::input::table::{Field, Layout, TableSource};
-use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, significant};
+use crate::input::table::{Layout, TableSource};
+use crate::input::{Check, Code, Dimension, ErrorCode, Field, Measure, Notation, Pointer, significant};
 
-const FIELDS: [Field; 2] = [
-    Field::number("kp", Measure::of(Dimension::Kilometres)).also(&["chainage", "distance"]).required(),
-    Field::number("water_depth", Measure::of(Dimension::Metres).from(-12_000.0).to(12_000.0).usually(0.0, 6000.0))
-        .also(&["depth", "elevation"])
+pub const COLUMNS: [Field; 2] = [
+    Field::number("kp", "Kilometre point", Measure::of(Dimension::Kilometres).written_as(Notation::Chainage))
+        .or_headed(&["chainage", "distance"])
+        .also(&["kilometre point", "kilometer point", "kilometre post", "route distance"])
         .required(),
+    Field::number(
+        "water_depth",
+        "Water depth",
+        Measure::of(Dimension::Metres).from(-12_000.0).to(12_000.0).usually(0.0, 6000.0),
+    )
+    .or_headed(&["depth", "elevation"])
+    .also(&["WD", "seabed depth", "seafloor depth", "seabed elevation", "seabed level", "bathymetry", "elev", "z"])
+    .required(),
 ];
 /// A profile may stop this short of either end, in km, as rounding leaves it.
 const END_TOLERANCE: f64 = 1e-3;
@@ -15,7 +23,7 @@ const END_TOLERANCE: f64 = 1e-3;
 /// KP in rising order with positive depths, covering the route if its `length` is known.
 pub fn read(source: &TableSource, length: Option<f64>, at: &Pointer, check: &mut Check) -> Option<Vec<[f64; 2]>> {
     let table = source.read(
-        &Layout { fields: &FIELDS, headerless: &["kp", "water_depth"], most_rows: usize::MAX },
+        &Layout { fields: &COLUMNS, headerless: &["kp", "water_depth"], most_rows: usize::MAX },
         at,
         check,
     )?;

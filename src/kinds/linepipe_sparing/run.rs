@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use serde::Deserialize;
-use utoipa::ToSchema;
 
 use super::result::{Contributor, CostBreakdown, CostCurve, CostPoint, SparingPlan, SparingResult, SufficiencyPoint};
 use crate::assessment::summary::{Basis, Chance, Summary};
@@ -21,9 +19,8 @@ use crate::reliability::Cancelled;
 const CURVE_POINTS: usize = 61;
 
 /// All in one currency.
-#[derive(Clone, Copy, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Costs {
+#[derive(Clone, Copy)]
+pub struct UnitCosts {
     pub linepipe_per_m: f64,
     /// Of each arrestor.
     pub arrestor: f64,
@@ -41,7 +38,7 @@ pub struct Sparing {
     pub buckles: Buckles,
     pub propagation_depth: f64,
     pub depths: Depths,
-    pub costs: Costs,
+    pub costs: UnitCosts,
     pub spacings: Vec<f64>,
     /// Each spacing with its spare length.
     pub plans: Vec<(f64, f64)>,
@@ -51,7 +48,7 @@ pub struct Sparing {
 struct Layout<'a> {
     spacing: f64,
     need: Need<'a>,
-    costs: Costs,
+    costs: UnitCosts,
     arrestors: f64,
     repair: f64,
 }

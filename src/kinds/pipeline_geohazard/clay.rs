@@ -3,15 +3,20 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::hazard::{KP, NAME};
 use super::result::{ClayResult, RecordSummary, ReturnLevel, Sliding, SlidingByModel, SlopeScreening, Stability};
-use super::site::{MOVEMENT_LIMIT, SLOPE_ANGLE, Setting, Shaken, Site, SiteInput, check_slope};
+use super::site::{
+    BULK_DENSITY, FAILURE_GIVEN_MOVEMENT, MOVEMENT_LIMIT, POSITION, SEISMIC_COEFFICIENT, SHAKING, SLIP_DEPTH,
+    SLOPE_ANGLE, Setting, Shaken, Site, SiteInput, check_slope,
+};
 use super::source::Region;
+use crate::input::field::{number, text};
 use crate::input::record::{Record, RecordSource};
 use crate::input::table::TableSource;
-use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, Warning, significant};
+use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, Warning, described, significant};
 use crate::models::pipeline::newmark;
 use crate::models::pipeline::sliding::{FITTED_YIELDS, Regression};
 use crate::models::pipeline::slope::{CYCLIC_SHARE, Slope, Yield};
@@ -22,43 +27,36 @@ use crate::reliability::{Cancelled, Progress};
 const PASSING_FACTOR: f64 = 1.3;
 const STRENGTH: Measure = Measure::of(Dimension::SoilStrength).from(0.0).usually(0.5, 1000.0);
 
-/// Give the soil (`slope_angle`, `slip_depth`, `bulk_density` and one strength), or `yield_acceleration` alone.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct ClaySlopeInput {
-    name: String,
-    /// km along the route.
-    kp: Option<Quantity>,
-    /// Among the sources.
-    #[schema(value_type = Option<Vec<f64>>)]
-    position: Option<Position>,
-    /// Rows of `return_period` (years) and `pga` (g). It rules over the sources.
-    shaking: Option<TableSource>,
-    /// The share of the 100-year PGA used in screening; 0.5 by default.
-    seismic_coefficient: Option<f64>,
-    /// 1 by default.
-    failure_given_movement: Option<f64>,
-    /// Degrees.
-    slope_angle: Option<Quantity>,
-    /// m below the seabed.
-    slip_depth: Option<Quantity>,
-    /// kg/m³.
-    bulk_density: Option<Quantity>,
-    /// Undrained, in kPa.
-    cyclic_strength: Option<Quantity>,
-    /// Undrained, in kPa; the cyclic strength is 0.8 of it.
-    static_strength: Option<Quantity>,
-    /// g. Such a slope slides downslope only.
-    yield_acceleration: Option<Quantity>,
-    record: Option<RecordSource>,
-    /// In place of a record; `jibson_2007` by default.
-    displacement_model: Option<DisplacementModel>,
-    /// m; 1 by default.
-    displacement_limit: Option<Quantity>,
+described! {
+    /// Give the soil (`slope_angle`, `slip_depth`, `bulk_density` and one strength), or `yield_acceleration` alone.
+    pub struct ClaySlopeInput {
+        name: String = NAME,
+        kp: Option<Quantity> = KP,
+        #[schema(value_type = Option<Vec<f64>>)]
+        position: Option<Position> = POSITION,
+        /// It rules over the sources.
+        shaking: Option<TableSource> = SHAKING,
+        seismic_coefficient: Option<f64> = SEISMIC_COEFFICIENT,
+        failure_given_movement: Option<f64> = FAILURE_GIVEN_MOVEMENT.by_default(1.0),
+        slope_angle: Option<Quantity> = SLOPE_ANGLE,
+        slip_depth: Option<Quantity> = SLIP_DEPTH,
+        bulk_density: Option<Quantity> = BULK_DENSITY,
+        cyclic_strength: Option<Quantity> = number("Cyclic undrained strength", STRENGTH).also(&["su_cyclic"]),
+        /// The cyclic strength is 0.8 of it.
+        static_strength: Option<Quantity> = number("Static undrained strength", STRENGTH).also(&["su", "cu"]),
+        /// Such a slope slides downslope only.
+        yield_acceleration: Option<Quantity> =
+            number("Yield acceleration", Measure::of(Dimension::Acceleration).usually(0.0, 2.0)).also(&["ky", "critical_acceleration"]),
+        record: Option<RecordSource>,
+        /// In place of a record; `jibson_2007` by default.
+        displacement_model: Option<DisplacementModel> = text("Displacement model"),
+        displacement_limit: Option<Quantity> = number("Displacement limit", MOVEMENT_LIMIT).by_default(1.0),
+    }
 }
 
-#[derive(Clone, Copy, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize, ToSchema)]
 enum DisplacementModel {
+    #[default]
     #[serde(rename = "jibson_2007")]
     Jibson,
     #[serde(rename = "ambraseys_menu_1988")]
@@ -87,19 +85,17 @@ impl ClaySlopeInput {
         at: &Pointer,
         check: &mut Check,
     ) -> Option<Clay> {
-        let Self { name, kp, position, shaking, seismic_coefficient, .. } = self;
-        let failure_given_movement = self.failure_given_movement.unwrap_or(1.0);
         let site = SiteInput {
-            name,
-            kp,
-            position: *position,
-            shaking,
-            seismic_coefficient: *seismic_coefficient,
-            failure_given_movement,
+            name: self.name(),
+            kp: self.kp(),
+            position: self.position,
+            shaking: &self.shaking,
+            seismic_coefficient: self.seismic_coefficient(),
+            failure_given_movement: self.failure_given_movement(),
         }
         .check(setting, at, check);
-        let limit =
-            Quantity::check_or(&self.displacement_limit, 1.0, MOVEMENT_LIMIT, &at.join("displacement_limit"), check);
+        self.position().record(at, check);
+        let limit = self.displacement_limit().read(at, check);
         let record = self.record.as_ref().map_or(Some(None), |source| {
             let file = source.file_alone().map(|name| check.files.identity(name));
             let mut read = || source.read(&at.join("record"), check).map(Arc::new);
@@ -120,10 +116,12 @@ impl ClaySlopeInput {
             ErrorCode::MissingField,
             "needs a `shaking` table, or a `position` together with `sources`",
         )?;
-        let regression = match self.displacement_model {
-            None | Some(DisplacementModel::Jibson) => Regression::Jibson2007,
-            Some(DisplacementModel::AmbraseysMenu) => Regression::AmbraseysMenu1988,
-            Some(DisplacementModel::SaygiliRathje) => Regression::SaygiliRathje2008,
+        let model =
+            if self.record.is_none() { self.displacement_model().read_choice(at, check) } else { Default::default() };
+        let regression = match model {
+            DisplacementModel::Jibson => Regression::Jibson2007,
+            DisplacementModel::AmbraseysMenu => Regression::AmbraseysMenu1988,
+            DisplacementModel::SaygiliRathje => Regression::SaygiliRathje2008,
         };
         let [least, most] = FITTED_YIELDS;
         if self.record.is_none() && limits.downslope > 0.0 && !(least..=most).contains(&limits.downslope) {
@@ -134,26 +132,23 @@ impl ClaySlopeInput {
     }
 
     fn check_resistance(&self, at: &Pointer, check: &mut Check) -> Option<(Option<(Slope, f64)>, Yield)> {
-        if let Some(given) = &self.yield_acceleration {
-            let at = at.join("yield_acceleration");
+        if self.yield_acceleration.is_some() {
             let soil =
                 [&self.slope_angle, &self.slip_depth, &self.bulk_density, &self.cyclic_strength, &self.static_strength];
             check.require(
                 soil.iter().all(|field| field.is_none()),
-                &at,
+                &at.join("yield_acceleration"),
                 ErrorCode::ConflictingFields,
                 "stands in place of the slope's angle, depth, density and strength; give one or the other",
             )?;
-            let downslope = given.check(Measure::of(Dimension::Acceleration).usually(0.0, 2.0), &at, check)?;
+            let downslope = self.yield_acceleration().read(at, check)?;
             return Some((None, Yield { downslope, upslope: f64::INFINITY }));
         }
-        let angle = Quantity::check_required(&self.slope_angle, SLOPE_ANGLE, &at.join("slope_angle"), check);
-        let slope = check_slope(angle, &self.slip_depth, &self.bulk_density, at, check);
+        let angle = self.slope_angle().read(at, check);
+        let slope = check_slope(angle, self.slip_depth(), self.bulk_density(), at, check);
         let strength = match (&self.cyclic_strength, &self.static_strength) {
-            (Some(cyclic), None) => cyclic.check(STRENGTH, &at.join("cyclic_strength"), check)?,
-            (None, Some(undisturbed)) => {
-                CYCLIC_SHARE * undisturbed.check(STRENGTH, &at.join("static_strength"), check)?
-            }
+            (Some(_), None) => self.cyclic_strength().read(at, check)?,
+            (None, Some(_)) => CYCLIC_SHARE * self.static_strength().read(at, check)?,
             _ => {
                 return check.refuse(
                     at,

@@ -1,14 +1,17 @@
 //! Where the route crosses an active fault.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::hazard::{KILOMETRES, Label, annual_probability};
+use super::hazard::{KILOMETRES, KP, Label, NAME, annual_probability};
 use super::result::{CrossingResult, DisplacementExceedance, Hazard, Loading, StrikeDisplacement};
 use super::site::DISPLACEMENT_LEVELS;
 use super::source::RecurrenceInput;
 use crate::assessment::histogram::Histogram;
-use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, Variable, Warning, significant};
+use crate::input::field::{number, text};
+use crate::input::{
+    Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, Variable, Warning, described, significant,
+};
 use crate::models::pipeline::crossing::{Crossing, MAGNITUDE_BIN};
 use crate::models::seismic::recurrence::Recurrence;
 use crate::models::seismic::scaling;
@@ -19,25 +22,22 @@ use crate::reliability::{Cancelled, Effort, Progress};
 const FEWEST_FITTING: f64 = 1e-4;
 const TOLERANCE: Measure = Measure::of(Dimension::Metres).from(0.0).usually(0.0, 50.0);
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct FaultCrossingInput {
-    name: String,
-    /// km along the route.
-    kp: Option<Quantity>,
-    /// km.
-    fault_length: Quantity,
-    recurrence: RecurrenceInput,
-    slip: Slip,
-    /// Degrees clockwise from the pipeline to the fault, 0 to 180. Lateral slip needs it.
-    crossing_angle: Option<Quantity>,
-    tolerance: Tolerance,
-    #[serde(default)]
-    scaling: ScalingChoice,
+described! {
+    pub struct FaultCrossingInput {
+        name: String = NAME,
+        kp: Option<Quantity> = KP,
+        fault_length: Quantity = number("Fault length", KILOMETRES.from(1e-3).usually(0.0, 2000.0)).also(&["length"]),
+        recurrence: RecurrenceInput,
+        slip: Slip = text("Sense of slip").also(&["slip_type", "mechanism"]),
+        /// It runs clockwise from the pipeline to the fault. Lateral slip needs it.
+        crossing_angle: Option<Quantity> = number("Crossing angle", Measure::of(Dimension::Angle).from(0.0).to(180.0).usually(3.2, 180.0)),
+        tolerance: Tolerance,
+        scaling: Option<ScalingChoice> = text("Scaling laws"),
+    }
 }
 
 /// `oblique` takes the lower tolerance of each draw.
-#[derive(Clone, Copy, PartialEq, Deserialize, ToSchema)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 enum Slip {
     Normal,
@@ -47,16 +47,16 @@ enum Slip {
     Oblique,
 }
 
-/// The fault displacement, in m, that the pipe survives. The one that the loading calls for is required.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct Tolerance {
-    tension: Option<Variable>,
-    compression: Option<Variable>,
+described! {
+    /// The fault displacement that the pipe survives. The one that the loading calls for is required.
+    struct Tolerance {
+        tension: Option<Variable> = number("Tolerance in tension", TOLERANCE),
+        compression: Option<Variable> = number("Tolerance in compression", TOLERANCE),
+    }
 }
 
 /// Which of Wells and Coppersmith's regressions to use.
-#[derive(Clone, Copy, Default, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 enum ScalingChoice {
     #[default]
@@ -75,12 +75,12 @@ pub struct FaultCrossing {
 
 impl FaultCrossingInput {
     pub fn check(&self, route_length: Option<f64>, at: &Pointer, check: &mut Check) -> Option<FaultCrossing> {
-        let label = Label::check(&self.name, &self.kp, route_length, at, check);
-        let length =
-            self.fault_length.check(KILOMETRES.from(1e-3).usually(0.0, 2000.0), &at.join("fault_length"), check);
+        let label = Label::check(self.name(), self.kp(), route_length, at, check);
+        let length = self.fault_length().read(at, check);
+        self.slip().record(at, check);
         let recurrence = self.recurrence.check(&at.join("recurrence"), check);
         let (loading, tolerances) = self.loading(at, check)?;
-        let scaling = match (self.scaling, self.slip) {
+        let scaling = match (self.scaling().read_choice(at, check), self.slip) {
             (ScalingChoice::All, _) | (_, Slip::Oblique) => scaling::ALL_TYPES,
             (_, Slip::Normal) => scaling::NORMAL,
             (_, Slip::Reverse) => scaling::REVERSE,
@@ -111,18 +111,9 @@ impl FaultCrossingInput {
 
     fn loading(&self, at: &Pointer, check: &mut Check) -> Option<(Loading, Vec<Distribution>)> {
         let at_angle = at.join("crossing_angle");
-        let angle = Quantity::check_optional(
-            &self.crossing_angle,
-            Measure::of(Dimension::Angle).from(0.0).to(180.0).usually(3.2, 180.0),
-            &at_angle,
-            check,
-        );
-        let given = [("tension", &self.tolerance.tension), ("compression", &self.tolerance.compression)];
-        let [tension, compression] = given.map(|(name, given)| {
-            given
-                .as_ref()
-                .map_or(Some(None), |given| given.check(TOLERANCE, &at.join("tolerance").join(name), check).map(Some))
-        });
+        let angle = self.crossing_angle().read_optional(at, check);
+        let [tension, compression] = [self.tolerance.tension(), self.tolerance.compression()]
+            .map(|given| given.read_variable(&at.join("tolerance"), check));
         let (tension, compression) = (tension?, compression?);
         let is_tension = match (self.slip, angle?) {
             _ if check.is_unreadable(&at.join("slip")) => return None,
@@ -153,6 +144,9 @@ impl FaultCrossingInput {
                 "is required for this slip and crossing angle",
             )
         })?;
+        if self.slip != Slip::Oblique {
+            check.ledger.mark_unused(&at.join("tolerance").join(if is_tension { "compression" } else { "tension" }));
+        }
         Some((loading, [own].into_iter().chain(other.filter(|_| self.slip == Slip::Oblique)).collect()))
     }
 }

@@ -1,9 +1,12 @@
 //! What every hazard of a route has: a name, a place, and a yearly probability.
 
-use crate::input::{Check, Dimension, Measure, Pointer, Quantity};
+use crate::input::field::{number, text};
+use crate::input::{Check, Dimension, Field, Given, Measure, Notation, Pointer, Quantity};
 
 pub const KILOMETRES: Measure = Measure::of(Dimension::Kilometres).from(0.0).to(1e5);
 pub const PGA: Measure = Measure::of(Dimension::Acceleration).from(1e-6).to(20.0);
+pub const NAME: Field = text("Name");
+pub const KP: Field = number("Kilometre point", KILOMETRES.written_as(Notation::Chainage)).also(&["chainage"]);
 
 /// What names a listed item and places it on the route.
 #[derive(Clone)]
@@ -14,15 +17,15 @@ pub struct Label {
 
 impl Label {
     pub fn check(
-        name: &str,
-        kp: &Option<Quantity>,
-        length: Option<f64>,
+        name: Given<String>,
+        kp: Given<Option<Quantity>>,
+        route_length: Option<f64>,
         at: &Pointer,
         check: &mut Check,
     ) -> Option<Self> {
-        check.name(name, &at.join("name"));
-        let kp = Quantity::check_optional(kp, KILOMETRES.to(length.unwrap_or(1e5)), &at.join("kp"), check)?;
-        Some(Self { name: name.into(), kp })
+        let name = name.read_name(at, check).into();
+        let kp = kp.within(|measure| route_length.map_or(measure, |length| measure.to(length)));
+        Some(Self { name, kp: kp.read_optional(at, check)? })
     }
 
     pub fn opening(&self) -> String {

@@ -2,9 +2,6 @@
 
 use std::collections::HashMap;
 
-use serde::Deserialize;
-use utoipa::ToSchema;
-
 use super::clay::ClaySlopeInput;
 use super::crossing::FaultCrossingInput;
 use super::hazard::{KILOMETRES, PGA};
@@ -12,8 +9,9 @@ use super::run::Route;
 use super::sand::SandSlopeInput;
 use super::site;
 use super::source::{Coordinates, Region, SourceInput};
-use crate::assessment::sampling::SamplingOptions;
-use crate::input::{Check, Dimension, ErrorCode, Measure, Pointer, Quantity};
+use crate::assessment::sampling::{SAMPLES, SamplingOptions, TARGET_COV};
+use crate::input::field::{number, text};
+use crate::input::{Check, Dimension, ErrorCode, Measure, Pointer, Quantity, described};
 use crate::kinds::definition::Input;
 use crate::models::pipeline::baseline;
 
@@ -21,61 +19,55 @@ const MOST_ITEMS: usize = 2000;
 const MOST_SOURCES: usize = 200;
 const MOST_PGA_LEVELS: usize = 200;
 
-/// A pipeline in service. Every part is optional, but one hazard is needed.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct RouteInput {
-    /// km; the baseline needs it.
-    length: Option<Quantity>,
-    /// Years; 25 by default.
-    design_life: Option<Quantity>,
-    #[serde(default)]
-    coordinates: Coordinates,
-    baseline: Option<BaselineInput>,
-    #[serde(default)]
-    fault_crossings: Vec<FaultCrossingInput>,
-    #[serde(default)]
-    sources: Vec<SourceInput>,
-    #[serde(default)]
-    clay_slopes: Vec<ClaySlopeInput>,
-    #[serde(default)]
-    sand_slopes: Vec<SandSlopeInput>,
-    #[serde(default)]
-    analysis: RouteAnalysis,
+described! {
+    /// A pipeline in service. Every part is optional, but one hazard is needed.
+    pub struct RouteInput {
+        /// The baseline needs it.
+        length: Option<Quantity> = number("Route length", KILOMETRES.above(0.0).usually(0.0, 5000.0)),
+        design_life: Option<Quantity> =
+            number("Design life", Measure::of(Dimension::Years).above(0.0)).by_default(25.0).also(&["lifetime", "service_life"]),
+        coordinates: Option<Coordinates> = text("Coordinates"),
+        baseline: Option<BaselineInput>,
+        #[serde(default)]
+        fault_crossings: Vec<FaultCrossingInput>,
+        #[serde(default)]
+        sources: Vec<SourceInput>,
+        #[serde(default)]
+        clay_slopes: Vec<ClaySlopeInput>,
+        #[serde(default)]
+        sand_slopes: Vec<SandSlopeInput>,
+        #[serde(default)]
+        analysis: RouteAnalysis,
+    }
 }
 
-/// Corrosion and defects, from the record of similar pipelines.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct BaselineInput {
-    failures: u64,
-    /// km·years in which those failures happened.
-    exposure: f64,
-    /// That the true rate is no higher; 0.5 by default.
-    confidence: Option<f64>,
-    /// Multiplies the rate; 1 by default.
-    judgement_factor: Option<f64>,
+described! {
+    /// Corrosion and defects, from the record of similar pipelines.
+    struct BaselineInput {
+        failures: u64 = number("Failures on record", Measure::RATIO.to(1e6)),
+        /// Those failures happened in this much service.
+        exposure: f64 = number("Exposure in km·years", Measure::RATIO.from(1e-6)),
+        confidence: Option<f64> = number("Confidence that the true rate is no higher", Measure::CHANCE.from(1e-6)).by_default(0.5),
+        /// It multiplies the rate.
+        judgement_factor: Option<f64> = number("Judgement factor", Measure::RATIO.from(0.0)).by_default(1.0),
+    }
 }
 
-#[derive(Default, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct RouteAnalysis {
-    /// The accelerations, in g, of each hazard curve.
-    pga_levels: Option<Vec<f64>>,
-    /// An exact number of draws for each fault crossing.
-    samples: Option<u64>,
-    /// Of each fault crossing's pf; 0.01 by default.
-    target_cov: Option<f64>,
+described! {
+    #[derive(Default)]
+    struct RouteAnalysis {
+        pga_levels: Option<Vec<f64>> = number("Accelerations of each hazard curve", PGA),
+        /// An exact count for each fault crossing.
+        samples: Option<u64> = SAMPLES,
+        /// It applies to each fault crossing.
+        target_cov: Option<f64> = TARGET_COV,
+    }
 }
 
 impl BaselineInput {
     fn check(&self, at: &Pointer, check: &mut Check) -> Option<f64> {
-        let failures = Measure::RATIO.to(1e6).check(self.failures as f64, &at.join("failures"), check);
-        let exposure = Measure::RATIO.from(1e-6).check(self.exposure, &at.join("exposure"), check);
-        let confidence =
-            Measure::CHANCE.from(1e-6).check(self.confidence.unwrap_or(0.5), &at.join("confidence"), check);
-        let factor =
-            Measure::RATIO.from(0.0).check(self.judgement_factor.unwrap_or(1.0), &at.join("judgement_factor"), check);
+        let (failures, exposure) = (self.failures().read(at, check), self.exposure().read(at, check));
+        let (confidence, factor) = (self.confidence().read(at, check), self.judgement_factor().read(at, check));
         Some(baseline::rate(failures?, exposure?, confidence?) * factor?)
     }
 }
@@ -84,19 +76,8 @@ impl Input for RouteInput {
     type Checked = Route;
 
     fn check(self, at: &Pointer, check: &mut Check) -> Option<Route> {
-        let length = Quantity::check_optional(
-            &self.length,
-            KILOMETRES.above(0.0).usually(0.0, 5000.0),
-            &at.join("length"),
-            check,
-        );
-        let design_life = Quantity::check_or(
-            &self.design_life,
-            25.0,
-            Measure::of(Dimension::Years).above(0.0),
-            &at.join("design_life"),
-            check,
-        );
+        let (length, design_life) = (self.length().read_optional(at, check), self.design_life().read(at, check));
+        let coordinates = self.coordinates().read_choice(at, check);
         let baseline_rate =
             self.baseline.as_ref().map_or(Some(None), |baseline| baseline.check(&at.join("baseline"), check).map(Some));
         check.require(
@@ -116,17 +97,18 @@ impl Input for RouteInput {
                 "needs at least one hazard: a baseline, a fault crossing, a clay slope or a sand slope",
             );
         }
+        let level_field = self.analysis.pga_levels().field;
         let RouteAnalysis { pga_levels, samples, target_cov } = self.analysis;
         let effort = SamplingOptions { samples, target_cov }.check(&at.join("analysis"), check);
         let pga_levels = pga_levels.map_or(Some(None), |levels| {
             check
                 .each(&levels, MOST_PGA_LEVELS, at.join("analysis").join("pga_levels"), |&level, at, check| {
-                    PGA.check(level, at, check)
+                    Quantity::Plain(level).read(&level_field, at, check)
                 })
                 .map(Some)
         });
 
-        let (coordinates, known_length) = (self.coordinates, length.flatten());
+        let known_length = length.flatten();
         let setting = site::Setting { length: known_length, coordinates, has_sources: !self.sources.is_empty() };
         let sources = check.each(&self.sources, MOST_SOURCES, at.join("sources"), |source, at, check| {
             source.check(coordinates, at, check)

@@ -1,14 +1,18 @@
 //! Sand slopes, which liquefy and spread.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::hazard::{KILOMETRES, annual_probability};
+use super::hazard::{KILOMETRES, KP, NAME, annual_probability};
 use super::result::{DisplacementExceedance, SandResult, SlopeScreening};
-use super::site::{DISPLACEMENT_LEVELS, MOVEMENT_LIMIT, SLOPE_ANGLE, Setting, Site, SiteInput, check_slope};
+use super::site::{
+    BULK_DENSITY, DISPLACEMENT_LEVELS, FAILURE_GIVEN_MOVEMENT, MOVEMENT_LIMIT, POSITION, SEISMIC_COEFFICIENT, SHAKING,
+    SLIP_DEPTH, SLOPE_ANGLE, Setting, Site, SiteInput, check_slope,
+};
 use super::source::{MAGNITUDE, Region};
+use crate::input::field::{number, text};
 use crate::input::table::TableSource;
-use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, Warning};
+use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, Warning, described};
 use crate::models::pipeline::lateral_spread::{Deposit, FITTED_MAGNITUDES, Regression};
 use crate::models::pipeline::liquefaction::{self, Penetration};
 use crate::models::pipeline::slope::Slope;
@@ -16,50 +20,41 @@ use crate::models::seismic::geometry::Position;
 use crate::numeric::finite;
 use crate::reliability::{Cancelled, Progress};
 
-/// For screening, give all of `slip_depth`, `bulk_density`, `friction_angle` and one penetration resistance.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct SandSlopeInput {
-    name: String,
-    /// km along the route.
-    kp: Option<Quantity>,
-    /// Among the sources; spreading needs each earthquake's magnitude and distance.
-    #[schema(value_type = Vec<f64>)]
-    position: Position,
-    /// Rows of `return_period` (years) and `pga` (g). It rules over the sources in screening.
-    shaking: Option<TableSource>,
-    /// The share of the 100-year PGA used in screening; 0.5 by default.
-    seismic_coefficient: Option<f64>,
-    /// 0.1 by default: Carr and Preston's judgement for unburied pipe.
-    failure_given_movement: Option<f64>,
-    /// Degrees.
-    slope_angle: Quantity,
-    /// m.
-    liquefiable_thickness: Quantity,
-    /// Percent.
-    fines_content: Quantity,
-    /// The median grain size, in mm.
-    d50: Quantity,
-    #[serde(default)]
-    spread_model: SpreadModel,
-    /// m; 10 by default.
-    spread_limit: Option<Quantity>,
-    scenario_earthquake: Option<ScenarioEarthquake>,
-    /// m below the seabed.
-    slip_depth: Option<Quantity>,
-    /// kg/m³.
-    bulk_density: Option<Quantity>,
-    /// Degrees.
-    friction_angle: Option<Quantity>,
-    /// 7.5 by default.
-    screening_magnitude: Option<f64>,
-    /// (N₁)₆₀cs: normalised, for clean sand.
-    blow_count: Option<f64>,
-    /// qc1N,cs: normalised, for clean sand, and so without a unit.
-    cone_resistance: Option<f64>,
+described! {
+    /// For screening, give all of `slip_depth`, `bulk_density`, `friction_angle` and one penetration resistance.
+    pub struct SandSlopeInput {
+        name: String = NAME,
+        kp: Option<Quantity> = KP,
+        /// Spreading needs each earthquake's magnitude and distance.
+        #[schema(value_type = Vec<f64>)]
+        position: Position = POSITION,
+        /// It rules over the sources in screening.
+        shaking: Option<TableSource> = SHAKING,
+        seismic_coefficient: Option<f64> = SEISMIC_COEFFICIENT,
+        /// The default is Carr and Preston's judgement for unburied pipe.
+        failure_given_movement: Option<f64> = FAILURE_GIVEN_MOVEMENT.by_default(0.1),
+        slope_angle: Quantity = SLOPE_ANGLE,
+        liquefiable_thickness: Quantity = number("Liquefiable thickness", Measure::of(Dimension::Metres).from(0.0)).also(&["T15"]),
+        fines_content: Quantity =
+            number("Fines content", Measure::of(Dimension::Percent).from(0.0).to(100.0).usually(1.0, 100.0)).also(&["F15", "FC"]),
+        d50: Quantity = number("Median grain size", Measure::of(Dimension::Millimetres).above(0.0).usually(0.002, 20.0)),
+        spread_model: Option<SpreadModel> = text("Lateral spread model"),
+        spread_limit: Option<Quantity> = number("Spread limit", MOVEMENT_LIMIT).by_default(10.0),
+        scenario_earthquake: Option<ScenarioEarthquake>,
+        slip_depth: Option<Quantity> = SLIP_DEPTH,
+        bulk_density: Option<Quantity> = BULK_DENSITY,
+        friction_angle: Option<Quantity> =
+            number("Friction angle", Measure::of(Dimension::Angle).from(0.0).below(90.0).usually(1.6, 60.0)).also(&["phi"]),
+        screening_magnitude: Option<f64> = number("Magnitude for screening", MAGNITUDE).by_default(7.5),
+        /// (N₁)₆₀cs.
+        blow_count: Option<f64> = number("Normalised clean-sand blow count", Measure::RATIO.from(0.0).usually(0.0, 100.0)).also(&["N1_60cs"]),
+        /// qc1N,cs, which has no unit.
+        cone_resistance: Option<f64> =
+            number("Normalised clean-sand cone resistance", Measure::RATIO.from(0.0).usually(15.0, 500.0)).also(&["qc1Ncs"]),
+    }
 }
 
-#[derive(Clone, Copy, Default, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize, ToSchema)]
 enum SpreadModel {
     #[default]
     #[serde(rename = "youd_2002")]
@@ -68,12 +63,11 @@ enum SpreadModel {
     BartlettYoud,
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct ScenarioEarthquake {
-    magnitude: f64,
-    /// Horizontal, in km.
-    distance: Quantity,
+described! {
+    struct ScenarioEarthquake {
+        magnitude: f64 = number("Magnitude of the scenario earthquake", MAGNITUDE).also(&["M", "Mw"]),
+        distance: Quantity = number("Horizontal distance to the scenario earthquake", KILOMETRES),
+    }
 }
 
 pub struct Sand {
@@ -96,39 +90,23 @@ struct Soil {
 
 impl SandSlopeInput {
     pub fn check(&self, setting: Setting, at: &Pointer, check: &mut Check) -> Option<Sand> {
-        let Self { name, kp, position, shaking, seismic_coefficient, .. } = self;
-        let failure_given_movement = self.failure_given_movement.unwrap_or(0.1);
         let site = SiteInput {
-            name,
-            kp,
-            position: Some(*position),
-            shaking,
-            seismic_coefficient: *seismic_coefficient,
-            failure_given_movement,
+            name: self.name(),
+            kp: self.kp(),
+            position: Some(self.position),
+            shaking: &self.shaking,
+            seismic_coefficient: self.seismic_coefficient(),
+            failure_given_movement: self.failure_given_movement(),
         }
         .check(setting, at, check);
-        let angle = self.slope_angle.check(SLOPE_ANGLE, &at.join("slope_angle"), check);
-        let thickness = self.liquefiable_thickness.check(
-            Measure::of(Dimension::Metres).from(0.0),
-            &at.join("liquefiable_thickness"),
-            check,
-        );
-        let fines = self.fines_content.check(
-            Measure::of(Dimension::Percent).from(0.0).to(100.0).usually(1.0, 100.0),
-            &at.join("fines_content"),
-            check,
-        );
-        let d50 =
-            self.d50.check(Measure::of(Dimension::Millimetres).above(0.0).usually(0.002, 20.0), &at.join("d50"), check);
-        let limit = Quantity::check_or(&self.spread_limit, 10.0, MOVEMENT_LIMIT, &at.join("spread_limit"), check);
-        let scenario =
-            self.scenario_earthquake.as_ref().map_or(Some(None), |ScenarioEarthquake { magnitude, distance }| {
-                let at = at.join("scenario_earthquake");
-                MAGNITUDE
-                    .check(*magnitude, &at.join("magnitude"), check)
-                    .zip(distance.check(KILOMETRES, &at.join("distance"), check))
-                    .map(Some)
-            });
+        self.position().record(at, check);
+        let (angle, thickness) = (self.slope_angle().read(at, check), self.liquefiable_thickness().read(at, check));
+        let (fines, d50) = (self.fines_content().read(at, check), self.d50().read(at, check));
+        let (model, limit) = (self.spread_model().read_choice(at, check), self.spread_limit().read(at, check));
+        let scenario = self.scenario_earthquake.as_ref().map_or(Some(None), |earthquake| {
+            let at = at.join("scenario_earthquake");
+            earthquake.magnitude().read(&at, check).zip(earthquake.distance().read(&at, check)).map(Some)
+        });
         let soil = self.check_soil(angle, at, check);
         check.require(
             setting.has_sources,
@@ -138,7 +116,7 @@ impl SandSlopeInput {
         )?;
 
         let regression =
-            if let SpreadModel::Youd = self.spread_model { Regression::Youd2002 } else { Regression::BartlettYoud1995 };
+            if let SpreadModel::Youd = model { Regression::Youd2002 } else { Regression::BartlettYoud1995 };
         let deposit = Deposit {
             gradient: 100.0 * angle?.to_radians().tan(),
             thickness: thickness?,
@@ -169,8 +147,6 @@ impl SandSlopeInput {
 
     fn check_soil(&self, angle: Option<f64>, at: &Pointer, check: &mut Check) -> Option<Option<Soil>> {
         let resistance = self.blow_count.or(self.cone_resistance);
-        let magnitude =
-            MAGNITUDE.check(self.screening_magnitude.unwrap_or(7.5), &at.join("screening_magnitude"), check);
         if [&self.slip_depth, &self.bulk_density, &self.friction_angle].iter().all(|field| field.is_none())
             && resistance.is_none()
         {
@@ -180,23 +156,14 @@ impl SandSlopeInput {
                     format_args!("{at}: screening_magnitude is used only with blow_count or cone_resistance"),
                 );
             }
-            return magnitude.map(|_| None);
+            return Some(None);
         }
-        let slope = check_slope(angle, &self.slip_depth, &self.bulk_density, at, check);
-        let friction = Measure::of(Dimension::Angle).from(0.0).below(90.0).usually(1.6, 60.0);
-        let friction_angle =
-            Quantity::check_required(&self.friction_angle, friction, &at.join("friction_angle"), check);
+        let magnitude = self.screening_magnitude().read(at, check);
+        let slope = check_slope(angle, self.slip_depth(), self.bulk_density(), at, check);
+        let friction_angle = self.friction_angle().read(at, check);
         let penetration = match (self.blow_count, self.cone_resistance) {
-            (Some(count), None) => Penetration::BlowCount(Measure::RATIO.from(0.0).usually(0.0, 100.0).check(
-                count,
-                &at.join("blow_count"),
-                check,
-            )?),
-            (None, Some(cone)) => Penetration::Cone(Measure::RATIO.from(0.0).usually(15.0, 500.0).check(
-                cone,
-                &at.join("cone_resistance"),
-                check,
-            )?),
+            (Some(_), None) => Penetration::BlowCount(self.blow_count().read(at, check)?),
+            (None, Some(_)) => Penetration::Cone(self.cone_resistance().read(at, check)?),
             _ => {
                 return check.refuse(
                     at,

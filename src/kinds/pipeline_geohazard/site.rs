@@ -3,8 +3,9 @@
 use super::hazard::{Label, PGA, annual_probability};
 use super::result::{Hazard, HazardPoint, RETURN_PERIODS, ReturnLevel, SlopeResult, SlopeScreening};
 use super::source::{Coordinates, Region};
-use crate::input::table::{Field, Layout, TableSource};
-use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, Warning};
+use crate::input::field::{number, table, text};
+use crate::input::table::{Layout, TableSource};
+use crate::input::{Check, Code, Dimension, ErrorCode, Field, Given, Measure, Pointer, Quantity, Warning};
 use crate::models::geomechanics::stress::SEAWATER_DENSITY;
 use crate::models::pipeline::slope::Slope;
 use crate::models::seismic::geometry::Position;
@@ -12,7 +13,26 @@ use crate::models::seismic::hazard::Earthquake;
 use crate::models::seismic::shaking::Shaking;
 use crate::reliability::{Cancelled, Progress};
 
-pub const SLOPE_ANGLE: Measure = Measure::of(Dimension::Angle).from(0.0).below(90.0).usually(0.0, 45.0);
+pub const POSITION: Field = text("Position among the sources");
+pub const SHAKING: Field = table("Shaking", &SHAKING_COLUMNS);
+const SHAKING_COLUMNS: [Field; 2] = [
+    Field::number("return_period", "Return period", Measure::of(Dimension::Years).from(1e-3).usually(1.0, 1e9))
+        .also(&["RP", "ARP", "TR", "years", "recurrence interval"])
+        .required(),
+    Field::number("pga", "Peak ground acceleration", PGA.usually(0.0, 3.0))
+        .also(&["peak ground acceleration", "amax", "acceleration"])
+        .required(),
+];
+pub const SEISMIC_COEFFICIENT: Field =
+    number("Share of the 100-year PGA used in screening", Measure::RATIO.from(0.0).to(2.0)).by_default(0.5);
+pub const FAILURE_GIVEN_MOVEMENT: Field = number("Chance of failure if the slope moves", Measure::PROBABILITY);
+pub const SLOPE_ANGLE: Field =
+    number("Slope angle", Measure::of(Dimension::Angle).from(0.0).below(90.0).usually(0.0, 45.0));
+pub const SLIP_DEPTH: Field =
+    number("Depth of slip below the seabed", Measure::of(Dimension::Metres).from(1e-3).usually(0.0, 300.0));
+pub const BULK_DENSITY: Field =
+    number("Bulk density", Measure::of(Dimension::Density).above(SEAWATER_DENSITY).usually(0.0, 3000.0))
+        .also(&["density", "rho"]);
 pub const MOVEMENT_LIMIT: Measure = Measure::of(Dimension::Metres).from(1e-6).usually(0.0, 50.0);
 pub const DISPLACEMENT_LEVELS: [f64; 16] =
     [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0];
@@ -28,12 +48,12 @@ pub struct Setting {
 
 /// The fields that both kinds of slope have.
 pub struct SiteInput<'a> {
-    pub name: &'a str,
-    pub kp: &'a Option<Quantity>,
+    pub name: Given<'a, String>,
+    pub kp: Given<'a, Option<Quantity>>,
     pub position: Option<Position>,
     pub shaking: &'a Option<TableSource>,
-    pub seismic_coefficient: Option<f64>,
-    pub failure_given_movement: f64,
+    pub seismic_coefficient: Given<'a, Option<f64>>,
+    pub failure_given_movement: Given<'a, Option<f64>>,
 }
 
 pub struct Site {
@@ -60,13 +80,8 @@ impl SiteInput<'_> {
             .map_or(Some(None), |position| setting.coordinates.check(position, &at.join("position"), check).map(Some));
         let table =
             self.shaking.as_ref().map_or(Some(None), |table| check_table(table, &at.join("shaking"), check).map(Some));
-        let seismic_coefficient = Measure::RATIO.from(0.0).to(2.0).check(
-            self.seismic_coefficient.unwrap_or(0.5),
-            &at.join("seismic_coefficient"),
-            check,
-        );
-        let failure_given_movement =
-            Measure::PROBABILITY.check(self.failure_given_movement, &at.join("failure_given_movement"), check);
+        let seismic_coefficient = self.seismic_coefficient.read(at, check);
+        let failure_given_movement = self.failure_given_movement.read(at, check);
         let position = position?.filter(|_| setting.has_sources);
         Some(Site {
             label: label?,
@@ -79,12 +94,11 @@ impl SiteInput<'_> {
 }
 
 fn check_table(source: &TableSource, at: &Pointer, check: &mut Check) -> Option<Vec<ReturnLevel>> {
-    const FIELDS: [Field; 2] = [
-        Field::number("return_period", Measure::of(Dimension::Years).from(1e-3).usually(1.0, 1e9)).required(),
-        Field::number("pga", PGA.usually(0.0, 3.0)).required(),
-    ];
-    let table =
-        source.read(&Layout { fields: &FIELDS, headerless: &["return_period", "pga"], most_rows: 200 }, at, check)?;
+    let table = source.read(
+        &Layout { fields: &SHAKING_COLUMNS, headerless: &["return_period", "pga"], most_rows: 200 },
+        at,
+        check,
+    )?;
     let level =
         |row: usize| ReturnLevel { return_period: table.numbers("return_period")[row], pga: table.numbers("pga")[row] };
     let mut order: Vec<usize> = (0..table.rows()).collect();
@@ -107,19 +121,12 @@ fn check_table(source: &TableSource, at: &Pointer, check: &mut Check) -> Option<
 /// `angle` is already checked; the depth and the density are required.
 pub fn check_slope(
     angle: Option<f64>,
-    slip_depth: &Option<Quantity>,
-    bulk_density: &Option<Quantity>,
+    slip_depth: Given<Option<Quantity>>,
+    bulk_density: Given<Option<Quantity>>,
     at: &Pointer,
     check: &mut Check,
 ) -> Option<Slope> {
-    let slip_depth = Quantity::check_required(
-        slip_depth,
-        Measure::of(Dimension::Metres).from(1e-3).usually(0.0, 300.0),
-        &at.join("slip_depth"),
-        check,
-    );
-    let density = Measure::of(Dimension::Density).above(SEAWATER_DENSITY).usually(0.0, 3000.0);
-    let bulk_density = Quantity::check_required(bulk_density, density, &at.join("bulk_density"), check);
+    let (slip_depth, bulk_density) = (slip_depth.read(at, check), bulk_density.read(at, check));
     Some(Slope { angle: angle?, slip_depth: slip_depth?, bulk_density: bulk_density? })
 }
 

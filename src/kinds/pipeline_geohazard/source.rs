@@ -2,12 +2,13 @@
 
 use std::f64::consts::LN_10;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::hazard::{KILOMETRES, Label};
+use super::hazard::{KILOMETRES, KP, Label, NAME};
 use super::result::SourceResult;
-use crate::input::{Check, Code, ErrorCode, Measure, Pointer, Quantity};
+use crate::input::field::{number, text};
+use crate::input::{Check, Code, ErrorCode, Measure, Pointer, Quantity, described};
 use crate::models::seismic::geometry::{self, Position};
 use crate::models::seismic::ground_motion::GroundMotion;
 use crate::models::seismic::hazard::{Shape, Source};
@@ -18,7 +19,7 @@ pub const MAGNITUDE: Measure = Measure::RATIO.from(1.0).to(10.0);
 const DEPTH: Measure = KILOMETRES.to(800.0);
 
 /// How every position is given: as [x, y] in km, or as [longitude, latitude] in degrees.
-#[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Coordinates {
     #[default]
@@ -26,65 +27,62 @@ pub enum Coordinates {
     LonLat,
 }
 
-/// Gutenberg–Richter recurrence: log N(≥ M) = a − b·M.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct RecurrenceInput {
-    log: Logarithm,
-    b: f64,
-    /// Give this or `rate`.
-    a: Option<f64>,
-    /// Earthquakes a year at or above the minimum magnitude.
-    rate: Option<f64>,
-    min_magnitude: f64,
-    /// Required for a source.
-    max_magnitude: Option<f64>,
+described! {
+    /// Gutenberg–Richter recurrence: log N(≥ M) = a − b·M.
+    pub struct RecurrenceInput {
+        log: Logarithm = text("Logarithm of the recurrence law"),
+        b: f64 = number("Gutenberg–Richter b", Measure::RATIO.from(1e-3).to(10.0)).also(&["b_value"]),
+        /// Give this or `rate`.
+        a: Option<f64> = number("Gutenberg–Richter a", Measure::RATIO).also(&["a_value"]),
+        /// It counts those at or above the minimum magnitude.
+        rate: Option<f64> = number("Earthquakes a year", Measure::RATIO).also(&["annual_rate"]),
+        min_magnitude: f64 = number("Least magnitude", MAGNITUDE).also(&["Mmin"]),
+        /// A source needs it.
+        max_magnitude: Option<f64> = number("Greatest magnitude", MAGNITUDE).also(&["Mmax"]),
+    }
 }
 
 /// It has no default, since the same a and b differ by orders of magnitude between the two.
-#[derive(Clone, Copy, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 enum Logarithm {
     Natural,
     Base10,
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct SourceInput {
-    name: String,
-    /// km along the route, for your own records: `geometry` places the source.
-    kp: Option<Quantity>,
-    geometry: GeometryInput,
-    /// km. Only a line of finite ruptures under `sadigh_1997` can do without it.
-    focal_depth: Option<Quantity>,
-    recurrence: RecurrenceInput,
-    ground_motion: GroundMotionName,
-    /// Reverse faulting, which raises Sadigh's shaking by a fifth.
-    #[serde(default)]
-    reverse: bool,
-    #[serde(default)]
-    site_class: SiteClass,
-    /// For a line; `finite` by default.
-    rupture: Option<Rupture>,
-    /// km down to the top of a finite rupture; 0 by default.
-    rupture_top: Option<Quantity>,
+described! {
+    pub struct SourceInput {
+        name: String = NAME,
+        /// It is for your own records: `geometry` places the source.
+        kp: Option<Quantity> = KP,
+        geometry: GeometryInput,
+        /// Only a line of finite ruptures under `sadigh_1997` can do without it.
+        focal_depth: Option<Quantity> = number("Focal depth", DEPTH).also(&["depth", "hypocentral_depth"]),
+        recurrence: RecurrenceInput,
+        ground_motion: GroundMotionName = text("Ground-motion model").also(&["gmpe", "gmm", "attenuation"]),
+        /// It raises Sadigh's shaking by a fifth.
+        reverse: Option<bool> = text("Reverse faulting"),
+        site_class: Option<SiteClass> = text("Site class"),
+        /// For a line; `finite` by default.
+        rupture: Option<Rupture> = text("Rupture"),
+        rupture_top: Option<Quantity> = number("Depth to the top of a finite rupture", DEPTH).by_default(0.0).also(&["Ztor"]),
+    }
 }
 
-/// Exactly one of the three.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct GeometryInput {
-    #[schema(value_type = Option<Vec<f64>>)]
-    point: Option<Position>,
-    #[schema(value_type = Option<Vec<Vec<f64>>>)]
-    line: Option<Vec<Position>>,
-    /// The corners of a polygon, in order.
-    #[schema(value_type = Option<Vec<Vec<f64>>>)]
-    area: Option<Vec<Position>>,
+described! {
+    /// Exactly one of the three.
+    struct GeometryInput {
+        #[schema(value_type = Option<Vec<f64>>)]
+        point: Option<Position> = text("Point"),
+        #[schema(value_type = Option<Vec<Vec<f64>>>)]
+        line: Option<Vec<Position>> = text("Line").also(&["trace"]),
+        /// The corners of a polygon, in order.
+        #[schema(value_type = Option<Vec<Vec<f64>>>)]
+        area: Option<Vec<Position>> = text("Area").also(&["polygon"]),
+    }
 }
 
-#[derive(Clone, Copy, PartialEq, Deserialize, ToSchema)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 enum GroundMotionName {
     #[serde(rename = "sadigh_1997")]
     Sadigh,
@@ -95,7 +93,7 @@ enum GroundMotionName {
 }
 
 /// `soil` is for Youngs' equations only.
-#[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 enum SiteClass {
     #[default]
@@ -103,7 +101,7 @@ enum SiteClass {
     Soil,
 }
 
-#[derive(Clone, Copy, PartialEq, Deserialize, ToSchema)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 enum Rupture {
     Finite,
@@ -144,12 +142,11 @@ impl Coordinates {
 impl RecurrenceInput {
     pub fn check(&self, at: &Pointer, check: &mut Check) -> Option<Recurrence> {
         let ln_base = if let Logarithm::Natural = self.log { 1.0 } else { LN_10 };
-        let b = Measure::RATIO.from(1e-3).to(10.0).check(self.b, &at.join("b"), check);
-        let min_magnitude = MAGNITUDE.check(self.min_magnitude, &at.join("min_magnitude"), check);
-        let max_magnitude = self.max_magnitude.map_or(Some(f64::INFINITY), |most| {
-            MAGNITUDE.from(min_magnitude.unwrap_or(1.0)).check(most, &at.join("max_magnitude"), check)
-        });
-        let (field, rate) = match (self.a, self.rate) {
+        self.log().record(at, check);
+        let (b, min_magnitude) = (self.b().read(at, check), self.min_magnitude().read(at, check));
+        let max_magnitude = self.max_magnitude().within(|measure| measure.from(min_magnitude.unwrap_or(1.0)));
+        let max_magnitude = max_magnitude.read_optional(at, check).map(|most| most.unwrap_or(f64::INFINITY));
+        let (field, rate) = match (self.a().read_optional(at, check)?, self.rate().read_optional(at, check)?) {
             _ if check.is_unreadable(at) => return None,
             (Some(a), None) => ("a", (ln_base * (a - b? * min_magnitude?)).exp()),
             (None, Some(rate)) => ("rate", rate),
@@ -180,6 +177,8 @@ impl GeometryInput {
         at: &Pointer,
         check: &mut Check,
     ) -> Option<(Shape, Vec<Position>)> {
+        self.point().record(at, check);
+        [self.line(), self.area()].iter().for_each(|corners| corners.record(at, check));
         let (shape, at, corners, fewest) = match (self.point, &self.line, &self.area) {
             (Some(point), None, None) => {
                 return Some((Shape::Point, vec![coordinates.check(point, &at.join("point"), check)?]));
@@ -222,10 +221,14 @@ impl GeometryInput {
 
 impl SourceInput {
     pub fn check(&self, coordinates: Coordinates, at: &Pointer, check: &mut Check) -> Option<NamedSource> {
-        let label = Label::check(&self.name, &self.kp, None, at, check);
+        let label = Label::check(self.name(), self.kp(), None, at, check);
         let geometry = self.geometry.check(coordinates, self.rupture, &at.join("geometry"), check);
-        let focal_depth = Quantity::check_optional(&self.focal_depth, DEPTH, &at.join("focal_depth"), check);
-        let rupture_top = Quantity::check_or(&self.rupture_top, 0.0, DEPTH, &at.join("rupture_top"), check);
+        let focal_depth = self.focal_depth().read_optional(at, check);
+        let rupture_top = self.rupture_top().read(at, check);
+        self.ground_motion().record(at, check);
+        self.rupture().record(at, check);
+        let (is_reverse, site_class) =
+            (self.reverse().read_choice(at, check), self.site_class().read_choice(at, check));
         let recurrence = self.recurrence.check(&at.join("recurrence"), check);
         let is_bounded = check.require(
             self.recurrence.max_magnitude.is_some(),
@@ -236,13 +239,13 @@ impl SourceInput {
         let is_sadigh = self.ground_motion == GroundMotionName::Sadigh;
         if !check.is_unreadable(&at.join("ground_motion")) {
             check.require(
-                !is_sadigh || self.site_class == SiteClass::Rock,
+                !is_sadigh || site_class == SiteClass::Rock,
                 &at.join("site_class"),
                 ErrorCode::ConflictingFields,
                 "must be rock with sadigh_1997",
             );
             check.require(
-                is_sadigh || !self.reverse,
+                is_sadigh || !is_reverse,
                 &at.join("reverse"),
                 ErrorCode::ConflictingFields,
                 "applies only to sadigh_1997",
@@ -267,10 +270,10 @@ impl SourceInput {
             .or((is_finite && is_sadigh).then_some(0.0))
             .or_else(|| check.refuse(&at.join("focal_depth"), ErrorCode::MissingField, "is required"))?;
         let ground_motion = match self.ground_motion {
-            GroundMotionName::Sadigh => GroundMotion::Sadigh { is_reverse: self.reverse },
+            GroundMotionName::Sadigh => GroundMotion::Sadigh { is_reverse },
             youngs => GroundMotion::Youngs {
                 is_intraslab: youngs == GroundMotionName::YoungsIntraslab,
-                on_soil: self.site_class == SiteClass::Soil,
+                on_soil: site_class == SiteClass::Soil,
                 focal_depth,
             },
         };

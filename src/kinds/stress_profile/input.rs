@@ -2,12 +2,13 @@
 
 use indexmap::IndexMap;
 use nalgebra::Vector3;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::run::{Request, StressProfile};
-use crate::input::table::{Field, Layout, Table, TableSource};
-use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity};
+use crate::input::field::{number, table, text};
+use crate::input::table::{Layout, Table, TableSource};
+use crate::input::{Check, Code, Dimension, ErrorCode, Field, Measure, Pointer, Quantity, described, name_key};
 use crate::kinds::definition::Input;
 use crate::models::stress_regression::{Priors, Row};
 
@@ -17,60 +18,77 @@ const MOST_PREDICTIONS: usize = 1000;
 const DEPTH: Measure = Measure::of(Dimension::Metres).from(0.0).to(20_000.0);
 const PRESSURE: Measure = Measure::of(Dimension::Stress).from(-1000.0).to(1000.0).usually(0.0, 200.0);
 
-/// Horizontal stress against depth, pooled across sites.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct StressInput {
-    /// Rows of `site`, `depth_below_seabed` (m), `stress` (MPa, less the water column) and optionally `overpressure` (MPa).
-    measurements: TableSource,
-    #[serde(default)]
-    predict: Vec<PredictionInput>,
-    #[serde(default)]
-    priors: PriorsInput,
-    #[serde(default)]
-    trend: Trend,
+const COLUMNS: [Field; 4] = [
+    Field::text("site", "Site").or_headed(&["field"]).also(&[
+        "site name",
+        "field name",
+        "well",
+        "well name",
+        "wellbore",
+    ]),
+    Field::number("depth_below_seabed", "Depth below the seabed", DEPTH.usually(10.0, 10_000.0))
+        .or_headed(&["depth_below_seafloor"])
+        .also(&["depth below mudline", "depth BML", "depth BSF", "TVDBML", "TVDBSF", "mbsf", "depth", "TVD", "TVDSS"])
+        .required(),
+    Field::number("stress", "Stress less the water column", PRESSURE)
+        .also(&["Shmin", "min horizontal stress", "XLOT", "LOP", "LOT", "leak-off pressure", "leak-off"])
+        .required(),
+    Field::number("overpressure", "Pore pressure above hydrostatic", PRESSURE).also(&["excess pore pressure"]),
+];
+
+described! {
+    /// Horizontal stress against depth, pooled across sites.
+    pub struct StressInput {
+        /// Each stress is less the water column.
+        measurements: TableSource = table("Measurements", &COLUMNS),
+        #[serde(default)]
+        predict: Vec<PredictionInput>,
+        #[serde(default)]
+        priors: PriorsInput,
+        trend: Option<Trend> = text("Trend"),
+    }
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct PredictionInput {
-    /// It need have no measurements.
-    site: String,
-    /// m.
-    depth_below_seabed: Quantity,
-    /// m. With it, the prediction has a `variable` of total stress.
-    water_depth: Option<Quantity>,
-    /// MPa above hydrostatic; 0 by default.
-    overpressure: Option<Quantity>,
+described! {
+    struct PredictionInput {
+        /// It need have no measurements.
+        site: String = COLUMNS[0],
+        depth_below_seabed: Quantity = number(COLUMNS[1].label, DEPTH).also(COLUMNS[1].synonyms),
+        /// With it, the prediction has a `variable` of total stress.
+        water_depth: Option<Quantity> = number("Water depth", DEPTH),
+        overpressure: Option<Quantity> = COLUMNS[3].by_default(0.0),
+    }
 }
 
-/// In MPa and m. The defaults are the SHARP report's.
-#[derive(Default, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct PriorsInput {
-    /// Mean 0 and std 4 by default.
-    intercept: Option<NormalPrior>,
-    /// Mean 0 and std 0.1 by default.
-    slope: Option<NormalPrior>,
-    /// Of the coefficient on overpressure; mean 0.5 and std 0.25 by default.
-    overpressure: Option<NormalPrior>,
-    /// The half-normal scale of the scatter about a site's trend; 4 by default.
-    residual: Option<f64>,
-    /// The half-normal scale of the spread of intercepts between sites; 1 by default.
-    intercept_spread: Option<f64>,
-    /// The half-normal scale of the spread of slopes between sites; 0.025 by default.
-    slope_spread: Option<f64>,
+described! {
+    /// In MPa and m. The defaults are the SHARP report's.
+    #[derive(Default)]
+    struct PriorsInput {
+        /// Mean 0 and std 4 by default.
+        intercept: Option<NormalPrior>,
+        /// Mean 0 and std 0.1 by default.
+        slope: Option<NormalPrior>,
+        /// Of the coefficient on overpressure; mean 0.5 and std 0.25 by default.
+        overpressure: Option<NormalPrior>,
+        /// It is half-normal.
+        residual: Option<f64> = number("Prior scale of the scatter about a trend", Measure::RATIO.from(1e-3).to(1e4)).by_default(4.0),
+        /// It is half-normal.
+        intercept_spread: Option<f64> = number("Prior scale of the spread of intercepts", Measure::RATIO.from(0.0).to(1e4)).by_default(1.0),
+        /// It is half-normal.
+        slope_spread: Option<f64> = number("Prior scale of the spread of slopes", Measure::RATIO.from(0.0).to(100.0)).by_default(0.025),
+    }
 }
 
-/// What is left out keeps its default.
-#[derive(Clone, Copy, Default, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct NormalPrior {
-    mean: Option<f64>,
-    std: Option<f64>,
+described! {
+    /// What is left out keeps its default.
+    #[derive(Clone, Copy, Default)]
+    struct NormalPrior {
+        mean: Option<f64> = number("Prior mean", Measure::RATIO),
+        std: Option<f64> = number("Prior standard deviation", Measure::RATIO.from(0.0)),
+    }
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 enum Trend {
     #[default]
@@ -82,27 +100,17 @@ impl PriorsInput {
     fn check(&self, trend: Trend, at: &Pointer, check: &mut Check) -> Option<Priors> {
         let mut normal = |name: &str, given: Option<NormalPrior>, mean: f64, std: f64, most: f64| {
             let (given, at) = (given.unwrap_or_default(), at.join(name));
-            let mean = Measure::RATIO.from(-most).to(most).check(given.mean.unwrap_or(mean), &at.join("mean"), check);
-            mean.zip(Measure::RATIO.from(0.0).to(most).check(given.std.unwrap_or(std), &at.join("std"), check))
+            let mean = given.mean().within(|measure| measure.from(-most).to(most)).or(mean).read(&at, check);
+            mean.zip(given.std().within(|measure| measure.to(most)).or(std).read(&at, check))
         };
         let [intercept, slope, overpressure] = [
             normal("intercept", self.intercept, 0.0, 4.0, 1e4),
             normal("slope", self.slope, 0.0, 0.1, 100.0),
             normal("overpressure", self.overpressure, 0.5, 0.25, 1e3),
         ];
-        let mut scale = |name: &str, given: Option<f64>, default: f64, [least, most]: [f64; 2]| {
-            // A spread too small to matter is the same as none, and safer to integrate.
-            Measure::RATIO
-                .from(least)
-                .to(most)
-                .check(given.unwrap_or(default), &at.join(name), check)
-                .map(|scale| if scale < 1e-12 { 0.0 } else { scale })
-        };
-        let residual = scale("residual", self.residual, 4.0, [1e-3, 1e4]);
-        let (intercepts, slopes) = (
-            scale("intercept_spread", self.intercept_spread, 1.0, [0.0, 1e4]),
-            scale("slope_spread", self.slope_spread, 0.025, [0.0, 100.0]),
-        );
+        // A spread too small to matter is the same as none, and safer to integrate.
+        let [residual, intercepts, slopes] = [self.residual(), self.intercept_spread(), self.slope_spread()]
+            .map(|scale| scale.read(at, check).map(|scale| if scale < 1e-12 { 0.0 } else { scale }));
         let (intercept, intercepts) =
             if trend == Trend::ThroughOrigin { ((0.0, 0.0), 0.0) } else { (intercept?, intercepts?) };
         if trend == Trend::ThroughOrigin && (self.intercept.is_some() || self.intercept_spread.is_some()) {
@@ -120,11 +128,6 @@ impl PriorsInput {
     }
 }
 
-/// Names that differ only in case or spacing are one site.
-fn site_key(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
-}
-
 /// The rows, and each named site by its key. Rows with no site are numbered after those, one site each.
 fn gather(table: &Table, at: &Pointer, check: &mut Check) -> Option<(Vec<Row>, IndexMap<String, String>)> {
     let has_names = (0..table.rows()).any(|row| table.text("site", row).is_some());
@@ -132,7 +135,7 @@ fn gather(table: &Table, at: &Pointer, check: &mut Check) -> Option<(Vec<Row>, I
     let mut sites = IndexMap::new();
     for (row, name) in (0..table.rows()).filter_map(|row| Some((row, name(row)?))) {
         table.check_name("site", row, check)?;
-        sites.entry(site_key(name)).or_insert_with(|| name.to_owned());
+        sites.entry(name_key(name)).or_insert_with(|| name.to_owned());
     }
     check.require(
         sites.len() <= MOST_SITES,
@@ -142,7 +145,7 @@ fn gather(table: &Table, at: &Pointer, check: &mut Check) -> Option<(Vec<Row>, I
     )?;
     let mut next_unnamed = sites.len()..;
     let row = |row: usize| {
-        let site = name(row).and_then(|name| sites.get_index_of(&site_key(name))).or_else(|| next_unnamed.next())?;
+        let site = name(row).and_then(|name| sites.get_index_of(&name_key(name))).or_else(|| next_unnamed.next())?;
         let predictors = Vector3::new(
             1.0,
             table.number("depth_below_seabed", row)?,
@@ -163,27 +166,19 @@ impl Input for StressInput {
     type Checked = StressProfile;
 
     fn check(self, at: &Pointer, check: &mut Check) -> Option<StressProfile> {
-        const FIELDS: [Field; 4] = [
-            Field::text("site").also(&["field"]),
-            Field::number("depth_below_seabed", DEPTH.usually(10.0, 10_000.0))
-                .also(&["depth_below_seafloor"])
-                .required(),
-            Field::number("stress", PRESSURE).required(),
-            Field::number("overpressure", PRESSURE),
-        ];
         let table = self.measurements.read(
-            &Layout { fields: &FIELDS, headerless: &[], most_rows: MOST_ROWS },
+            &Layout { fields: &COLUMNS, headerless: &[], most_rows: MOST_ROWS },
             &at.join("measurements"),
             check,
         );
         let gathered = table.as_ref().and_then(|table| gather(table, &at.join("measurements"), check));
-        let priors = self.priors.check(self.trend, &at.join("priors"), check);
+        let priors = self.priors.check(self.trend().read_choice(at, check), &at.join("priors"), check);
         let requests = check.each(&self.predict, MOST_PREDICTIONS, at.join("predict"), |wanted, at, check| {
-            check.name(&wanted.site, &at.join("site"));
-            let depth = wanted.depth_below_seabed.check(DEPTH, &at.join("depth_below_seabed"), check);
-            let water_depth = Quantity::check_optional(&wanted.water_depth, DEPTH, &at.join("water_depth"), check);
-            let overpressure = Quantity::check_or(&wanted.overpressure, 0.0, PRESSURE, &at.join("overpressure"), check);
-            let (key, sites) = (site_key(&wanted.site), &gathered.as_ref()?.1);
+            wanted.site().read_name(at, check);
+            let depth = wanted.depth_below_seabed().read(at, check);
+            let water_depth = wanted.water_depth().read_optional(at, check);
+            let overpressure = wanted.overpressure().read(at, check);
+            let (key, sites) = (name_key(&wanted.site), &gathered.as_ref()?.1);
             let site = sites.get_index_of(&key);
             if let Some((_, alike)) = sites
                 .iter()

@@ -1,82 +1,127 @@
-//! The geomechanical variables: what each measures, and which are alternatives to each other.
+//! The geomechanical variables: the description of each, and which are alternatives to each other.
 
 use crate::input::Dimension::{Angle, Density, Gradient, Metres, Stress, Velocity};
-use crate::input::Measure;
+use crate::input::{Field, Measure, Notation};
 
 pub struct Entry {
-    pub name: &'static str,
+    pub field: Field<'static>,
     /// Variables that give the same quantity share this; it is the name of the most direct of them.
     pub quantity: &'static str,
-    pub measure: Measure,
-    pub meaning: &'static str,
+    /// What the label leaves unsaid.
+    pub remark: &'static str,
+}
+
+const fn entry(name: &'static str, label: &'static str, measure: Measure) -> Entry {
+    Entry { field: Field::number(name, label, measure), quantity: name, remark: "" }
 }
 
 impl Entry {
+    const fn in_place_of(self, quantity: &'static str) -> Self {
+        Self { quantity, ..self }
+    }
+
+    const fn also(self, other_names: &'static [&'static str]) -> Self {
+        Self { field: self.field.also(other_names), ..self }
+    }
+
+    /// It is then a variable even when left out, so that a fragility curve can vary it.
+    const fn by_default(self, default: f64) -> Self {
+        Self { field: self.field.by_default(default), ..self }
+    }
+
+    const fn remark(self, remark: &'static str) -> Self {
+        Self { remark, ..self }
+    }
+
     /// A dip past 90° is the same plane dipping the other way.
     pub fn wraps(&self) -> bool {
-        self.name == "dip"
+        self.field.name == "dip"
     }
 }
 
 const STRESS: Measure = Measure::of(Stress).from(0.0).usually(0.1, 300.0);
 const GRADIENT: Measure = Measure::of(Gradient).from(0.0).usually(0.005, 0.08);
-const AZIMUTH: Measure = Measure::of(Angle);
+const STRENGTH: Measure = Measure::of(Stress).from(0.0);
+const AZIMUTH: Measure = Measure::of(Angle).written_as(Notation::Azimuth);
 const PATH: Measure = Measure::RATIO.usually(0.0, 2.0);
 
-const fn entry(name: &'static str, quantity: &'static str, measure: Measure, meaning: &'static str) -> Entry {
-    Entry { name, quantity, measure, meaning }
-}
-
+// A gradient shares its stress's short names, and a header's unit tells the two apart.
 #[rustfmt::skip]
 pub const SHARED: &[Entry] = &[
-    entry("vertical_stress", "vertical_stress", STRESS, "Total vertical stress"),
-    entry("vertical_stress_gradient", "vertical_stress", GRADIENT, "Vertical stress over depth"),
-    entry("overburden_density", "vertical_stress", Measure::of(Density).above(0.0).usually(1200.0, 3500.0), "Mean bulk density above"),
-    entry("pore_pressure", "pore_pressure", STRESS, "Pore pressure before the change"),
-    entry("pore_pressure_gradient", "pore_pressure", GRADIENT, "Pore pressure over depth"),
-    entry("min_horizontal_stress", "min_horizontal_stress", STRESS, "Least total horizontal stress"),
-    entry("min_horizontal_stress_gradient", "min_horizontal_stress", GRADIENT, "Least horizontal stress over depth"),
-    entry("k0", "min_horizontal_stress", Measure::RATIO.from(0.0).usually(0.0, 5.0), "Least horizontal over vertical effective stress"),
-    entry("max_horizontal_stress", "max_horizontal_stress", STRESS, "Greatest total horizontal stress; by default equal to the least"),
-    entry("max_horizontal_stress_gradient", "max_horizontal_stress", GRADIENT, "Greatest horizontal stress over depth"),
-    entry("horizontal_anisotropy", "max_horizontal_stress", Measure::RATIO.from(0.0).usually(0.0, 0.999), "σH/σh − 1"),
-    entry("cohesion", "cohesion", Measure::of(Stress).from(0.0).usually(0.0, 100.0), "Cohesion; 0 by default"),
-    entry("ucs", "cohesion", Measure::of(Stress).from(0.0).usually(0.0, 400.0), "Unconfined compressive strength"),
-    entry("p_wave_velocity", "cohesion", Measure::of(Velocity).above(0.0).usually(1000.0, 7000.0), "P-wave velocity of a shale"),
-    entry("porosity", "cohesion", Measure::RATIO.from(0.0).below(1.0), "Porosity of a sandstone, as a fraction"),
-    entry("friction_angle", "friction_angle", Measure::of(Angle).from(0.0).below(90.0).usually(1.6, 60.0), "Friction angle"),
-    entry("friction_coefficient", "friction_angle", Measure::RATIO.from(0.0).usually(0.0, 2.0), "Tangent of the friction angle"),
-    entry("horizontal_stress_path", "horizontal_stress_path", PATH, "Change of horizontal stress per unit of pressure change; 0 by default"),
-    entry("poisson_ratio", "horizontal_stress_path", Measure::RATIO.above(-1.0).below(0.5), "Poisson's ratio"),
-    entry("vp_vs_ratio", "horizontal_stress_path", Measure::RATIO.above(1.155).usually(1.3, 10.0), "P-wave over S-wave velocity"),
-    entry("depth", "depth", Measure::of(Metres).from(0.0).usually(20.0, 15_000.0), "Depth below sea level or ground; needed with gradients and density"),
-    entry("water_depth", "water_depth", Measure::of(Metres).from(0.0), "Water depth, used with overburden_density; 0 by default"),
-    entry("pressure_change", "pressure_change", Measure::of(Stress).usually(0.0, 100.0), "Rise of pore pressure, negative for depletion; 0 by default"),
-    entry("vertical_stress_path", "vertical_stress_path", PATH, "Change of vertical stress per unit of pressure change; 0 by default"),
-    entry("biot", "biot", Measure::PROBABILITY, "Biot's coefficient, which acts on the change alone; 1 by default"),
+    entry("vertical_stress", "Total vertical stress", STRESS)
+        .also(&["Sv", "σv", "sigma v", "sigv", "overburden", "overburden stress"]),
+    entry("vertical_stress_gradient", "Vertical stress gradient", GRADIENT).in_place_of("vertical_stress")
+        .also(&["Sv gradient", "Sv grad", "OBG", "overburden gradient", "Sv", "σv", "overburden"]),
+    entry("overburden_density", "Mean bulk density of the overburden", Measure::of(Density).above(0.0).usually(1200.0, 3500.0))
+        .in_place_of("vertical_stress"),
+    entry("pore_pressure", "Pore pressure before the change", STRESS)
+        .also(&["Pp", "P0", "initial pore pressure", "initial pressure", "formation pressure", "reservoir pressure"]),
+    entry("pore_pressure_gradient", "Pore pressure gradient", GRADIENT).in_place_of("pore_pressure")
+        .also(&["Pp gradient", "Pp grad", "Pp"]),
+    entry("min_horizontal_stress", "Least total horizontal stress", STRESS)
+        .also(&["Shmin", "Sh", "σh", "σhmin", "sigma h", "sigma hmin", "minimum horizontal stress"]),
+    entry("min_horizontal_stress_gradient", "Least horizontal stress gradient", GRADIENT).in_place_of("min_horizontal_stress")
+        .also(&["Shmin gradient", "Shmin grad", "Shmin", "Sh", "σh"]),
+    entry("k0", "Least horizontal over vertical effective stress", Measure::RATIO.from(0.0).usually(0.0, 5.0))
+        .in_place_of("min_horizontal_stress").also(&["Ko", "effective stress ratio"]),
+    entry("max_horizontal_stress", "Greatest total horizontal stress", STRESS).remark("By default it equals the least.")
+        .also(&["SHmax", "SH", "σH", "σHmax", "sigma H", "sigma Hmax", "maximum horizontal stress"]),
+    entry("max_horizontal_stress_gradient", "Greatest horizontal stress gradient", GRADIENT).in_place_of("max_horizontal_stress")
+        .also(&["SHmax gradient", "SHmax grad", "SHmax", "SH", "σH"]),
+    entry("horizontal_anisotropy", "Horizontal anisotropy, σH/σh − 1", Measure::RATIO.from(0.0).usually(0.0, 0.999))
+        .in_place_of("max_horizontal_stress"),
+    entry("cohesion", "Cohesion", STRENGTH.usually(0.0, 100.0)).by_default(0.0)
+        .also(&["S0", "coh", "fault cohesion", "cohesive strength"]),
+    entry("ucs", "Unconfined compressive strength", STRENGTH.usually(0.0, 400.0)).in_place_of("cohesion")
+        .also(&["unconfined compressive strength", "uniaxial compressive strength"]),
+    entry("p_wave_velocity", "P-wave velocity of a shale", Measure::of(Velocity).above(0.0).usually(1000.0, 7000.0))
+        .in_place_of("cohesion").also(&["Vp"]),
+    entry("porosity", "Porosity of a sandstone", Measure::RATIO.from(0.0).below(1.0)).in_place_of("cohesion"),
+    entry("friction_angle", "Friction angle", Measure::of(Angle).from(0.0).below(90.0).usually(1.6, 60.0))
+        .also(&["angle of friction", "internal friction angle", "angle of internal friction"]),
+    entry("friction_coefficient", "Friction coefficient", Measure::RATIO.from(0.0).usually(0.0, 2.0))
+        .in_place_of("friction_angle").remark("It is the tangent of the friction angle.")
+        .also(&["mu", "μ", "friction coeff", "friction coef", "coefficient of friction"]),
+    entry("horizontal_stress_path", "Horizontal stress path", PATH).by_default(0.0)
+        .remark("It is the change of horizontal stress for each unit of pressure change.").also(&["γh", "gamma h"]),
+    entry("poisson_ratio", "Poisson's ratio", Measure::RATIO.above(-1.0).below(0.5)).in_place_of("horizontal_stress_path")
+        .also(&["Poisson's ratio", "Poisson", "nu", "ν"]),
+    entry("vp_vs_ratio", "P-wave over S-wave velocity", Measure::RATIO.above(1.155).usually(1.3, 10.0))
+        .in_place_of("horizontal_stress_path").also(&["Vp/Vs"]),
+    entry("depth", "Depth below sea level or ground", Measure::of(Metres).from(0.0).usually(20.0, 15_000.0))
+        .remark("Gradients and density need it.")
+        .also(&["TVDSS", "TVD MSL", "TVD", "true vertical depth", "fault depth"]),
+    entry("water_depth", "Water depth", Measure::of(Metres).from(0.0))
+        .remark("It is used with `overburden_density`, and is 0 by default.").also(&["WD", "seabed depth"]),
+    entry("pressure_change", "Change of pore pressure", Measure::of(Stress).usually(0.0, 100.0)).by_default(0.0)
+        .remark("It is negative for depletion.")
+        .also(&[
+            "dP", "ΔP", "delta P", "dPp", "ΔPp", "delta Pp", "pressure increase", "pressure rise", "pressure buildup",
+            "pore pressure change", "pore pressure increase",
+        ]),
+    entry("vertical_stress_path", "Vertical stress path", PATH).by_default(0.0)
+        .remark("It is the change of vertical stress for each unit of pressure change.").also(&["γv", "gamma v"]),
+    entry("biot", "Biot's coefficient", Measure::PROBABILITY).by_default(1.0).remark("It acts on the change alone.")
+        .also(&["Biot coefficient", "Biot's coefficient", "Biot alpha"]),
 ];
 
 #[rustfmt::skip]
 pub const FAULT: &[Entry] = &[
-    entry("dip", "dip", Measure::of(Angle).from(0.0).to(90.0).usually(1.6, 90.0), "Dip of the fault"),
-    entry("strike", "strike", AZIMUTH, "Strike by the right-hand rule; needed with anisotropy"),
-    entry("dip_direction", "strike", AZIMUTH, "Strike plus 90°"),
-    entry("max_horizontal_azimuth", "max_horizontal_azimuth", AZIMUTH, "Azimuth of the greatest horizontal stress; needed with anisotropy"),
+    entry("dip", "Dip", Measure::of(Angle).from(0.0).to(90.0).usually(1.6, 90.0).written_as(Notation::Dip))
+        .also(&["dip angle", "fault dip", "true dip", "dip magnitude", "average dip", "mean dip"]),
+    entry("strike", "Strike", AZIMUTH).remark("It follows the right-hand rule, and is needed with anisotropy.")
+        .also(&["strike azimuth", "strike angle", "strike direction", "fault strike", "average strike", "mean strike"]),
+    entry("dip_direction", "Dip direction", AZIMUTH.written_as(Notation::Direction)).in_place_of("strike")
+        .remark("It is the strike plus 90°.").also(&["DipDir", "dip azimuth", "dip azi", "dip az", "dip azim"]),
+    entry("max_horizontal_azimuth", "Azimuth of the greatest horizontal stress", AZIMUTH)
+        .remark("It is needed with anisotropy.")
+        .also(&["SHmax azimuth", "SHmax azi", "SHmax az", "SHmax direction", "SHmax orientation", "SH azimuth", "azimuth of SHmax"]),
 ];
 
 #[rustfmt::skip]
 pub const CAPROCK: &[Entry] = &[
-    entry("tensile_strength", "tensile_strength", Measure::of(Stress).from(0.0).usually(0.0, 50.0), "Tensile strength; 0 by default"),
+    entry("tensile_strength", "Tensile strength", STRENGTH.usually(0.0, 50.0)).by_default(0.0).also(&["T0"]),
 ];
 
-pub const AZIMUTHS: [&str; 3] = ["strike", "dip_direction", "max_horizontal_azimuth"];
-
-/// These are variables even when left out, so that a fragility curve can vary them.
-pub const DEFAULTS: [(&str, f64); 6] = [
-    ("cohesion", 0.0),
-    ("pressure_change", 0.0),
-    ("horizontal_stress_path", 0.0),
-    ("vertical_stress_path", 0.0),
-    ("biot", 1.0),
-    ("tensile_strength", 0.0),
-];
+/// The variables that go round, each with the degrees after which it repeats. A stress has an axis, not a direction.
+pub const AZIMUTHS: [(&str, f64); 3] = [("strike", 360.0), ("dip_direction", 360.0), ("max_horizontal_azimuth", 180.0)];

@@ -1,7 +1,7 @@
 //! Slip on one plane, as a model over the geomechanical variables.
 
 use super::{CohesionRule, Rock, StressPathRule, Values, catalogue};
-use crate::input::{Cause, Check, Measure, Pointer};
+use crate::input::{Cause, Check, Field, Pointer};
 use crate::numeric::{Expr, Graph};
 use crate::reliability::System;
 use crate::study::{Mode, Model, NamedVariable, Output, Physics};
@@ -57,8 +57,8 @@ impl FaultPhysics {
 }
 
 impl Physics for FaultPhysics {
-    fn measure(&self, name: &str) -> Result<(Measure, bool), String> {
-        self.0.measure(name)
+    fn field<'n>(&self, name: &'n str) -> Result<(Field<'n>, bool), String> {
+        self.0.field(name)
     }
 
     fn are_alternatives(&self, a: &str, b: &str) -> bool {

@@ -5,20 +5,20 @@ pub mod fault;
 pub mod fault_warnings;
 mod state;
 
-use serde::Deserialize;
-use utoipa::openapi::schema::AdditionalProperties;
+use serde::{Deserialize, Serialize};
 use utoipa::openapi::{ObjectBuilder, Ref, RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
 use self::catalogue::Entry;
 pub use self::state::{State, Values};
-use crate::input::{Cause, Check, Code, Entries, ErrorCode, Measure, Pointer, Variable, unknown_name};
+use crate::input::field::text;
+use crate::input::{Cause, Check, Code, Entries, ErrorCode, Field, Pointer, Variable, schema, unknown_field};
 use crate::models::geomechanics::strength::ZERO_STRENGTH_POROSITY;
 use crate::probability::Distribution;
 use crate::study::NamedVariable;
 
 /// How cohesion follows from unconfined compressive strength.
-#[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum CohesionRule {
     #[default]
@@ -27,13 +27,16 @@ pub enum CohesionRule {
 }
 
 /// How the horizontal stress path follows from Poisson's ratio.
-#[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum StressPathRule {
     #[default]
     Uniaxial,
     Faulted,
 }
+
+pub const COHESION_RULE: Field = text("Rule for cohesion");
+pub const STRESS_PATH_RULE: Field = text("Rule for the stress path");
 
 #[derive(Clone, Copy)]
 pub struct Rock {
@@ -62,28 +65,26 @@ variables_object!(FaultVariables, catalogue::FAULT);
 variables_object!(CaprockVariables, catalogue::CAPROCK);
 
 fn variables_schema(own: &[Entry]) -> RefOr<Schema> {
-    let object = ObjectBuilder::new()
-        .description(Some("Give one variable for each quantity: a stress, its gradient and K0, say, are alternatives."))
-        .additional_properties(Some(AdditionalProperties::FreeForm(false)));
+    let object = ObjectBuilder::new().description(Some(
+        "Give one variable for each quantity: a stress, its gradient and K0, say, are alternatives.",
+    ));
     let property = |object: ObjectBuilder, entry: &Entry| {
-        let unit = Some(entry.measure.dimension.unit())
-            .filter(|unit| !unit.is_empty())
-            .map(|unit| format!(" Default unit: {unit}."));
-        let alternative = (entry.name != entry.quantity).then(|| format!(" In place of `{}`.", entry.quantity));
+        let alternative =
+            (entry.field.name != entry.quantity).then(|| format!(" Give it in place of `{}`.", entry.quantity));
         let mut variable = Ref::from_schema_name(Variable::name());
-        variable.description =
-            format!("{}.{}{}", entry.meaning, unit.unwrap_or_default(), alternative.unwrap_or_default());
-        object.property(entry.name, variable)
+        variable.description = format!("{}{}", entry.remark, alternative.unwrap_or_default()).trim().into();
+        object.property(entry.field.name, variable)
     };
-    catalogue::SHARED.iter().chain(own).fold(object, property).into()
+    let entries = || catalogue::SHARED.iter().chain(own);
+    schema::describe(entries().fold(object, property).into(), &entries().map(|entry| entry.field).collect::<Vec<_>>())
 }
 
-/// The same directions within half a turn of their circular mean, so that 355° and 5° average to north.
-fn around_their_mean(degrees: &[f64]) -> Vec<f64> {
-    let [east, north] =
-        [f64::sin, f64::cos].map(|part| degrees.iter().map(|angle| part(angle.to_radians())).sum::<f64>());
-    let mean = east.atan2(north).to_degrees().rem_euclid(360.0);
-    degrees.iter().map(|angle| angle - 360.0 * ((angle - mean) / 360.0).round()).collect()
+/// The same angles within half a `period` of their circular mean, so that 355° and 5° average to north.
+fn around_their_mean(degrees: &[f64], period: f64) -> Vec<f64> {
+    let [east, north] = [f64::sin, f64::cos]
+        .map(|part| degrees.iter().map(|angle| part((angle * (360.0 / period)).to_radians())).sum::<f64>());
+    let mean = east.atan2(north).to_degrees().rem_euclid(360.0) * (period / 360.0);
+    degrees.iter().map(|angle| angle - period * ((angle - mean) / period).round()).collect()
 }
 
 impl Rock {
@@ -92,13 +93,12 @@ impl Rock {
     }
 
     fn entry(&self, name: &str) -> Option<&'static Entry> {
-        self.entries().find(|entry| entry.name == name)
+        self.entries().find(|entry| entry.field.name == name)
     }
 
-    pub fn measure(&self, name: &str) -> Result<(Measure, bool), String> {
-        let entry =
-            self.entry(name).ok_or_else(|| unknown_name("variable", name, self.entries().map(|entry| entry.name)))?;
-        Ok((entry.measure, entry.wraps()))
+    pub fn field(&self, name: &str) -> Result<(Field<'static>, bool), String> {
+        let unknown = || unknown_field("variable", name, self.entries().map(|entry| &entry.field));
+        self.entry(name).map(|entry| (entry.field, entry.wraps())).ok_or_else(unknown)
     }
 
     pub fn are_alternatives(&self, a: &str, b: &str) -> bool {
@@ -109,7 +109,7 @@ impl Rock {
         self.entry(name).map(|entry| NamedVariable {
             name: name.into(),
             distribution,
-            measure: entry.measure,
+            measure: entry.field.measure(),
             wraps: entry.wraps(),
         })
     }
@@ -120,8 +120,9 @@ impl Rock {
 
     /// Why `quantity` is missing, if it is.
     pub fn lack(&self, variables: &[NamedVariable], quantity: &str, reason: &str) -> Option<Cause> {
-        let names =
-            || self.entries().filter(|entry| entry.quantity == quantity).map(|entry| entry.name).collect::<Vec<_>>();
+        let names = || {
+            self.entries().filter(|entry| entry.quantity == quantity).map(|entry| entry.field.name).collect::<Vec<_>>()
+        };
         (!self.has(variables, quantity))
             .then(|| ErrorCode::MissingField.because(format!("needs {}{reason}", names().join(" or "))))
     }
@@ -151,14 +152,15 @@ impl Rock {
 
     /// With the defaults added, and measured azimuths gathered on one side of north.
     pub fn completed(&self, mut variables: Vec<NamedVariable>) -> Vec<NamedVariable> {
-        for variable in variables.iter_mut().filter(|variable| catalogue::AZIMUTHS.contains(&variable.name.as_str())) {
-            if let Distribution::Empirical(degrees) = &variable.distribution {
-                variable.distribution = Distribution::empirical(around_their_mean(degrees));
+        for variable in &mut variables {
+            let period = catalogue::AZIMUTHS.iter().find(|(name, _)| *name == variable.name);
+            if let (Some(&(_, period)), Distribution::Empirical(degrees)) = (period, &variable.distribution) {
+                variable.distribution = Distribution::empirical(around_their_mean(degrees, period));
             }
         }
-        for (name, value) in catalogue::DEFAULTS {
-            if !self.has(&variables, name) {
-                variables.extend(self.variable(name, Distribution::Fixed(value)));
+        for Entry { field, .. } in self.entries() {
+            if let Some(default) = field.default.filter(|_| !self.has(&variables, field.name)) {
+                variables.extend(self.variable(field.name, Distribution::Fixed(default)));
             }
         }
         variables
