@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::fmt::Display;
 use std::time::Instant;
 
-use super::{Cause, Code, ErrorCode, FieldError, Files, Inputs, Ledger, Limits, Pointer, Warning, shortened};
+use super::{Cause, Code, ErrorCode, FieldError, Files, Inputs, Ledger, Limits, Pointer, Previews, Warning, shortened};
 
 const MOST_ERRORS: usize = 100;
 const MOST_WARNINGS: usize = 50;
@@ -13,7 +13,7 @@ const LONGEST_MESSAGE: usize = 1200;
 const LONGEST_NAME: usize = 200;
 
 /// What checking a sound request found.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, utoipa::ToSchema)]
 pub struct Findings {
     pub inputs: Inputs,
     pub warnings: Vec<Warning>,
@@ -29,6 +29,7 @@ pub struct Check<'f> {
     unreadable: Vec<Pointer>,
     warnings: Vec<Warning>,
     pub ledger: Ledger,
+    pub previews: Previews,
     /// The attached files that were asked for.
     opened: HashSet<String>,
 }
@@ -43,8 +44,18 @@ impl<'f> Check<'f> {
             unreadable: Vec::new(),
             warnings: Vec::new(),
             ledger: Ledger::default(),
+            previews: Previews::default(),
             opened: HashSet::new(),
         }
+    }
+
+    /// A check of the same request whose findings are thrown away, for trying one reading before taking it.
+    pub fn trial(&self) -> Self {
+        Self { started: self.started, unreadable: self.unreadable.clone(), ..Self::new(self.files, self.limits) }
+    }
+
+    pub fn errors(&self) -> &[FieldError] {
+        &self.errors
     }
 
     pub fn error(&mut self, at: &Pointer, code: ErrorCode, detail: impl Display) {

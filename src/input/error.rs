@@ -64,7 +64,9 @@ error_codes! {
     HostNotAllowed "host_not_allowed",
     FileNotFound "file_not_found",
     UnreadableFile "unreadable_file",
+    UnsupportedFile "unsupported_file",
     MissingColumn "missing_column",
+    AmbiguousColumn "ambiguous_column",
     MisshapenRow "misshapen_row",
     MissingValue "missing_value",
     InvalidNumber "invalid_number",
@@ -78,5 +80,12 @@ error_codes! {
 impl ErrorCode {
     pub fn because(self, detail: impl Display) -> Cause {
         Cause { code: self, detail: detail.to_string() }
+    }
+}
+
+impl Cause {
+    /// The same error, with words before it that say where it is.
+    pub fn opened_by(self, opening: impl Display) -> Self {
+        self.code.because(format_args!("{opening}{}", self.detail))
     }
 }

@@ -18,6 +18,12 @@ pub struct Field<'a> {
     pub columns: &'a [Field<'a>],
     /// Whether a table must have this column.
     pub is_required: bool,
+    /// Whether 0 in a table means that there is no value, as it does for a total stress.
+    pub zero_is_blank: bool,
+    /// Whether drillers often give it as a mud weight, which then earns advice and no refusal.
+    pub is_leak_off: bool,
+    /// The field that this column is the standard deviation of.
+    pub spread_of: Option<&'a Field<'a>>,
 }
 
 /// A numeric field of a [`described`](super::described) struct, which supplies the name.
@@ -46,6 +52,9 @@ impl<'a> Field<'a> {
             synonyms: &[],
             columns: &[],
             is_required: false,
+            zero_is_blank: false,
+            is_leak_off: false,
+            spread_of: None,
         }
     }
 
@@ -71,6 +80,14 @@ impl<'a> Field<'a> {
 
     pub const fn required(self) -> Self {
         Self { is_required: true, ..self }
+    }
+
+    pub const fn never_zero(self) -> Self {
+        Self { zero_is_blank: true, ..self }
+    }
+
+    pub const fn leak_off(self) -> Self {
+        Self { is_leak_off: true, ..self.never_zero() }
     }
 
     /// Any number at all, for a field that declares no measure.

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::path::PathBuf;
 
+use unicode_normalization::UnicodeNormalization;
+
 const LARGEST_FILE_ON_DISK: u64 = 1 << 30;
 
 /// The files that a request may name. The default holds none.
@@ -35,7 +37,9 @@ impl Files {
     fn find(&self, name: &str) -> Option<&(String, Vec<u8>)> {
         // Clients send a file without its folder, so "data/faults.csv" arrives as "faults.csv".
         let exact = self.attached.iter().find(|(known, _)| known == name);
-        let mut alike = self.attached.iter().filter(|(known, _)| base_name(known) == base_name(name));
+        // macOS decomposes the letters in a file's name.
+        let is_alike = |known: &str| base_name(known).nfc().eq(base_name(name).nfc());
+        let mut alike = self.attached.iter().filter(|(known, _)| is_alike(known));
         exact.or_else(|| alike.next().filter(|_| alike.next().is_none()))
     }
 

@@ -127,6 +127,11 @@ impl ValueRead {
         self.min = Some(self.min.map_or(value, |least| least.min(value)));
         self.max = Some(self.max.map_or(value, |most| most.max(value)));
     }
+
+    /// The name of the field, which ends the pointer unless this is a summary.
+    pub fn name(&self) -> &str {
+        self.field.as_deref().unwrap_or(&self.pointer).rsplit('/').next().unwrap_or_default()
+    }
 }
 
 #[derive(Default)]
@@ -147,8 +152,22 @@ impl Ledger {
         self.add(ValueRead { value: field.default, ..ValueRead::new(field, at, Source::Default) });
     }
 
+    /// It replaces an earlier entry of the same place.
+    pub fn add_table(&mut self, mut table: TableRead, columns: Vec<ValueRead>) {
+        // Thousands of slopes may share one wide file, and each would repeat its headers.
+        if self.tables.len() >= LONGEST_LIST && table.ignored.len() > LONGEST_LIST {
+            let rest = table.ignored.split_off(LONGEST_LIST - 1).len();
+            table.ignored.push(format!("and {rest} more"));
+        }
+        self.tables.insert(table.pointer.clone(), (table, columns));
+    }
+
     pub fn mark_unused(&mut self, at: &Pointer) {
         self.values.get_mut(&at.to_string()).into_iter().for_each(|value| value.unused = true);
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &ValueRead> + Clone {
+        self.values.values().chain(self.tables.values().flat_map(|(_, columns)| columns))
     }
 
     pub(super) fn finish(self, unused_files: Vec<String>) -> Inputs {

@@ -70,6 +70,8 @@ pub struct Evidence {
     comma: bool,
     /// Some cell has both marks, or two of one, and so certainly groups its digits.
     grouped: bool,
+    /// Some cell has a mark that could be either.
+    is_open: bool,
 }
 
 impl Evidence {
@@ -82,8 +84,14 @@ impl Evidence {
         match [Point, Comma].map(|mark| parse(split_unit(cell).0, mark)) {
             [Some((_, grouped)), None] => (self.point, self.grouped) = (true, self.grouped | grouped),
             [None, Some((_, grouped))] => (self.comma, self.grouped) = (true, self.grouped | grouped),
-            _ => {}
+            [Some(_), Some(_)] => self.is_open = true,
+            [None, None] => {}
         }
+    }
+
+    /// Whether any cell has shown the mark, or could be read either way.
+    pub fn has_seen_a_mark(&self) -> bool {
+        self.point || self.comma || self.is_open
     }
 
     pub fn style(&self, stated: Option<DecimalMark>, separator: u8) -> Style {

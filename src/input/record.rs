@@ -170,8 +170,11 @@ fn read_columns(name: &str, at: &Pointer, check: &mut Check) -> Option<(f64, Vec
         Field::number("time", "Time", Measure::of(Dimension::Seconds)).required(),
         Field::number("acceleration", "Acceleration", Measure::of(Dimension::Acceleration)).required(),
     ];
-    let layout = Layout { fields: &FIELDS, headerless: &[], most_rows: MOST_POINTS };
-    let table = TableSource::File(table::TableFile::in_order(name, &FIELDS)).read(&layout, at, check)?;
+    let layout = Layout::of(&FIELDS, MOST_POINTS);
+    let columns = FIELDS.iter().zip(1..).map(|(field, number)| (field.name.into(), table::ColumnName::Number(number)));
+    let in_order =
+        table::TableFile { file: name.into(), columns: super::Entries(columns.collect()), ..Default::default() };
+    let table = TableSource::File(in_order).read(&layout, at, check)?;
     check.require(
         table.width() == 2,
         at,

@@ -83,6 +83,22 @@ const DEFAULTS: [Dimension; 10] = {
     [Stress, Density, Gradient, Metres, Angle, Velocity, Acceleration, Ratio, Seconds, Years]
 };
 
+/// Spellings too unusual to make a header surely a field's own: `pore_pressure_psig` may be a second column.
+const RARE: [&str; 16] = [
+    "barg", "psig", "mpag", "mpaa", "kpag", "kpaa", "atm", "kgf/cm2", "bar/km", "gcc", "g/c3", "gr/cc", "lbm/gal",
+    "lbs/gal", "m/sec", "degs",
+];
+
+impl Unit {
+    pub fn is_rare(text: &str) -> bool {
+        RARE.iter().any(|rare| rare.eq_ignore_ascii_case(text.trim()))
+    }
+
+    pub fn is_mud_weight(text: &str) -> bool {
+        Dimension::of(text) == Some(Dimension::Density)
+    }
+}
+
 fn canonical(unit: &str) -> String {
     let unit = unit.to_lowercase().replace([' ', '^'], "").replace('²', "2").replace('³', "3");
     SPELLINGS.iter().find(|(_, others)| others.contains(&&*unit)).map_or(unit, |(name, _)| (*name).to_owned())

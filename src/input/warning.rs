@@ -31,6 +31,7 @@ pub enum Code {
     PoorResponseSurface,
     OutsideValidityRange,
     SuspectUnit,
+    SuspectValue,
     IgnoredInput,
     GuessedEncoding,
     ExceedsFracturePressure,

@@ -1,126 +1,256 @@
-//! Matches a column's header to a field, and finds the unit in it.
+//! What a column's header says: a name, a unit, and perhaps that it is a standard deviation.
 
-use crate::input::Dimension;
-use crate::input::Field;
 use crate::input::hint::nearest;
+use crate::input::names::{letters, letters_in_case};
+use crate::input::{Cause, Dimension, Field, Unit};
 
-/// Letters and digits alone, in lower case.
-fn squashed(text: &str) -> String {
-    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
+const LONGEST_READ: usize = 200;
+/// What a depth is measured from or along. The longer come first, since one may end another.
+const DATUMS: [&str; 12] = ["tvdss", "subsea", "amsl", "tvd", "msl", "bsl", "bml", "bsf", "lat", "ss", "rkb", "md"];
+/// Depths from a rig's floor or along a hole are not those that any field wants.
+const RIG_DATUMS: [&str; 2] = ["rkb", "md"];
+/// Words after a name that leave it the same quantity.
+const FILLERS: [&str; 7] = ["in", "wgs84", "rhr", "emw", "value", "gauge", "abs"];
+/// Words after a name that are plainly no unit.
+const REMARKS: [&str; 24] = [
+    "mean",
+    "avg",
+    "average",
+    "best",
+    "est",
+    "estimate",
+    "final",
+    "new",
+    "old",
+    "min",
+    "max",
+    "low",
+    "mid",
+    "high",
+    "top",
+    "base",
+    "corr",
+    "corrected",
+    "measured",
+    "model",
+    "eff",
+    "net",
+    "total",
+    "value",
+];
+const SPREAD_WORDS: [&str; 9] =
+    ["standard deviation", "std dev", "std. dev", "st dev", "stddev", "stdev", "std", "sd", "sigma"];
 
-pub struct Header<'h> {
-    pub text: &'h str,
+#[derive(Clone)]
+pub struct Header {
+    pub text: String,
     /// What stands outside brackets.
     stem: String,
-    name: String,
-    brackets: Vec<&'h str>,
+    /// The stem's letters and digits, in lower case.
+    pub(super) name: String,
+    brackets: Vec<String>,
 }
 
 /// What a header says of its column's unit.
-#[derive(Debug, PartialEq)]
-pub enum Unit {
+#[derive(Clone, Debug, PartialEq)]
+pub enum HeaderUnit {
     Unstated,
-    Factor(f64),
-    /// A remark in brackets that is no known unit.
+    Stated(Unit),
+    /// A word that is no known unit, where a unit would be.
     Unknown(String),
-    Wrong(String),
+    /// A unit of another quantity, outside brackets.
+    Foreign(String),
+    /// A unit of another quantity, in brackets.
+    Wrong(String, Cause),
 }
 
-impl<'h> Header<'h> {
-    pub fn new(text: &'h str) -> Self {
+fn is_among(word: &str, known: &[&str]) -> bool {
+    known.iter().any(|known| known.eq_ignore_ascii_case(word))
+}
+
+/// The words of `text`, with "ftSS" parted into its unit and its datum, and "psi_per_ft" joined into one.
+fn words(text: &str) -> Vec<String> {
+    let mut words: Vec<String> = Vec::new();
+    let split = text.split(|c: char| c.is_whitespace() || "_,;:-".contains(c)).map(|word| word.trim_matches('.'));
+    for word in split.filter(|word| !word.is_empty() && !word.eq_ignore_ascii_case("per")) {
+        let ratio = words.last().map(|last| format!("{last}/{word}")).filter(|ratio| Dimension::of(ratio).is_some());
+        let datum = DATUMS.iter().find_map(|datum| {
+            let (unit, rest) = word.split_at_checked(word.len().checked_sub(datum.len())?)?;
+            (rest.eq_ignore_ascii_case(datum) && Dimension::Metres.find(unit).is_some()).then_some([unit, rest])
+        });
+        match (ratio, datum) {
+            (Some(ratio), _) => _ = words.splice(words.len() - 1.., [ratio]),
+            (None, Some(parts)) => words.extend(parts.map(String::from)),
+            (None, None) => words.push(word.into()),
+        }
+    }
+    words
+}
+
+/// The unit that ends a word such as "CasingDepthFt".
+fn camel_unit(word: &str, dimension: Dimension) -> Option<Unit> {
+    let starts =
+        word.char_indices().zip(word.chars().skip(1)).filter(|((_, c), next)| c.is_lowercase() && next.is_uppercase());
+    starts
+        .map(|((at, c), _)| &word[at + c.len_utf8()..])
+        .filter(|end| end.len() > 1)
+        .find_map(|end| dimension.find(end))
+}
+
+impl Header {
+    pub fn new(text: &str) -> Self {
         let text = text.trim();
-        let (mut stem, mut brackets, mut rest) = (String::new(), Vec::new(), &text[..text.floor_char_boundary(200)]);
+        let (mut stem, mut brackets) = (String::new(), Vec::new());
+        let mut rest = &text[..text.floor_char_boundary(LONGEST_READ)];
         while let Some((before, inside)) = rest.split_once(['(', '[', '{', '（', '［']) {
             stem += before;
             let (inside, after) = inside.split_once([')', ']', '}', '）', '］']).unwrap_or((inside, ""));
-            brackets.push(inside.trim());
+            brackets.push(inside.trim().to_owned());
             rest = after;
         }
         stem += rest;
-        Self { text, name: squashed(&stem), stem, brackets }
-    }
-
-    /// How well this names the field, lowest best; none if it does not.
-    pub fn rank(&self, field: &Field) -> Option<usize> {
-        if self.text == field.name {
-            return Some(0);
-        }
-        let names = || [field.name].into_iter().chain(field.synonyms.iter().copied());
-        let is_named = |name: &str| squashed(name) == self.name && !self.name.is_empty();
-        let with_unit = |name: &str| {
-            field.measure.is_some()
-                && self.suffix_after(name).is_some_and(|unit| field.dimension().find(unit).is_some())
-        };
-        names().position(|name| is_named(name) || with_unit(name)).map(|index| index + 1)
+        Self { text: text.into(), name: letters(&stem), stem, brackets }
     }
 
     /// Whether this is the header that a user wrote as `wanted`.
-    pub fn is(&self, wanted: &str) -> bool {
-        let wanted = Header::new(wanted);
-        !self.name.is_empty()
-            && wanted.name == self.name
-            && (wanted.brackets.is_empty() || squashed(wanted.text) == squashed(self.text))
+    pub(super) fn is(&self, wanted: &Self) -> bool {
+        let is_alike =
+            wanted.name == self.name && (wanted.brackets.is_empty() || letters(&wanted.text) == letters(&self.text));
+        self.text == wanted.text || (is_alike && !self.name.is_empty())
     }
 
-    /// What follows `name` in a header such as "LengthKm" or "depth_ft".
-    fn suffix_after(&self, name: &str) -> Option<&str> {
-        let (name, mut letters) = (squashed(name), self.stem.char_indices().filter(|(_, c)| c.is_alphanumeric()));
-        self.name.starts_with(&name).then_some(())?;
-        let (start, first) = letters.nth(name.chars().count())?;
+    /// Whether one of `wanted`, in lower case, is a word of it. A capital starts a word, as in "wlbLotDensity".
+    pub fn says(&self, wanted: &[&str]) -> bool {
+        let mut spaced = String::new();
+        for c in self.text.chars().take(LONGEST_READ) {
+            spaced.extend((c.is_uppercase() && spaced.ends_with(char::is_lowercase)).then_some(' '));
+            spaced.push(if c.is_alphabetic() { c } else { ' ' });
+        }
+        words(&spaced).iter().any(|word| is_among(word, wanted))
+    }
+
+    /// Whether it begins with `name` in the same letter case, which alone tells SH from Sh.
+    pub(super) fn has_case_of(&self, name: &str) -> bool {
+        letters_in_case(&self.stem).starts_with(&letters_in_case(name))
+    }
+
+    /// What follows `name`, given as its letters, in a header such as "LengthKm" or "depth_ft".
+    pub(super) fn after(&self, name: &str) -> Option<&str> {
+        (!name.is_empty() && self.name.starts_with(name)).then_some(())?;
+        let mut own = self.stem.char_indices().filter(|(_, c)| c.is_alphanumeric());
+        let (last, letter) = own.nth(name.chars().count() - 1)?;
+        let Some((start, first)) = own.next() else { return Some(self.stem[last + letter.len_utf8()..].trim()) };
         // A one-letter name would otherwise claim "am" and "bar".
         let is_set_off = first.is_uppercase() || !self.stem[..start].ends_with(char::is_alphanumeric);
         (is_set_off || name.len() > 3).then(|| self.stem[start..].trim())
     }
 
-    pub fn unit(&self, field: &Field) -> Unit {
-        let dimension = field.dimension();
-        let words =
-            || self.brackets.iter().flat_map(|inside| [*inside].into_iter().chain(inside.split([' ', ',', ';'])));
-        let words = || words().filter(|word| !word.is_empty());
-        // "in" is the preposition unless it stands alone.
-        let stated = words()
-            .filter(|word| !word.eq_ignore_ascii_case("in") || self.brackets.contains(word))
-            .find_map(|word| dimension.find(word));
-        let after_name = || {
-            [field.name]
-                .into_iter()
-                .chain(field.synonyms.iter().copied())
-                .find_map(|name| dimension.find(self.suffix_after(name)?))
-        };
-        let last_word = || {
-            self.stem
-                .trim()
-                .rsplit_once(['_', ' ', ','])
-                .filter(|(_, word)| !word.is_empty() && dimension != Dimension::Any)
-                .and_then(|(_, word)| dimension.find(word))
-        };
-        if let Some(factor) = stated.or_else(|| (self.text != field.name).then(|| after_name().or_else(last_word))?) {
-            return Unit::Factor(factor.factor);
+    /// The words after a name that are neither a unit nor leave the quantity the same.
+    pub(super) fn extra_words(rest: &str) -> Vec<String> {
+        let is_datum = |word: &str| is_among(word, &DATUMS) && !is_among(word, &RIG_DATUMS);
+        let is_unit = |word: &str| Dimension::of(word).is_some() && word != "1";
+        let is_extra = |word: &String| !is_unit(word) && !is_datum(word) && !is_among(word, &FILLERS);
+        words(rest).into_iter().filter(|word| word.contains(char::is_alphanumeric)).filter(is_extra).collect()
+    }
+
+    pub(super) fn is_joined_by_underscores(&self) -> bool {
+        self.stem.contains('_') && !self.stem.trim().contains(' ')
+    }
+
+    /// The header of the quantity whose standard deviation this is: "Strike" for "Strike std".
+    pub(super) fn of_spread(&self) -> Option<Self> {
+        let text = &self.text[..self.text.floor_char_boundary(LONGEST_READ)];
+        let lower = text.to_ascii_lowercase().replace('_', " ");
+        SPREAD_WORDS.iter().find_map(|word| {
+            let at = lower.rfind(word).filter(|&at| at > 0 || *word != "sigma")?;
+            let (before, after) = (&text[..at], &text[at + word.len()..]);
+            let is_camel = before.ends_with(char::is_lowercase) && text[at..].starts_with(char::is_uppercase);
+            let is_word =
+                (is_camel || !before.ends_with(char::is_alphabetic)) && !after.starts_with(char::is_alphabetic);
+            is_word.then(|| Self::new(&format!("{before} {after}")))
+        })
+    }
+
+    pub(super) fn unit(&self, field: &Field) -> HeaderUnit {
+        if let Some(base) = field.spread_of {
+            return self.of_spread().as_ref().unwrap_or(self).unit(base);
         }
-        match self.brackets.iter().find(|inside| !inside.is_empty() && !inside.to_lowercase().starts_with("wgs")) {
-            None => Unit::Unstated,
-            Some(inside) if Dimension::of(inside).is_some() => dimension
-                .require(inside)
-                .map_or_else(|cause| Unit::Wrong(cause.detail), |unit| Unit::Factor(unit.factor)),
-            Some(inside) => Unit::Unknown((*inside).to_owned()),
+        let dimension = field.dimension();
+        // "in" is the preposition unless it stands alone.
+        let parts = self.brackets.iter().flat_map(|inside| {
+            [inside.clone()]
+                .into_iter()
+                .chain(words(inside).into_iter().filter(|word| !word.eq_ignore_ascii_case("in")))
+        });
+        if let Some(unit) = parts.filter(|part| !part.is_empty()).find_map(|part| dimension.find(&part)) {
+            return HeaderUnit::Stated(unit);
+        }
+        let outside = if self.text == field.name { HeaderUnit::Unstated } else { self.unit_outside_brackets(field) };
+        let is_remark = |inside: &str| {
+            inside.to_lowercase().starts_with("wgs")
+                || (Self::extra_words(inside).is_empty()
+                    && words(inside).iter().all(|word| Dimension::of(word).is_none()))
+        };
+        match self.brackets.iter().find(|inside| !inside.is_empty() && !is_remark(inside)) {
+            _ if matches!(outside, HeaderUnit::Stated(_)) => outside,
+            None => outside,
+            Some(inside) => match dimension.require(inside) {
+                Err(cause) if Dimension::of(inside).is_some() && !Unit::is_rare(inside) => {
+                    HeaderUnit::Wrong(inside.clone(), cause)
+                }
+                _ => words(inside)
+                    .into_iter()
+                    .find(|word| Unit::is_mud_weight(word))
+                    .map_or_else(|| HeaderUnit::Unknown(inside.clone()), HeaderUnit::Foreign),
+            },
+        }
+    }
+
+    fn unit_outside_brackets(&self, field: &Field) -> HeaderUnit {
+        let dimension = field.dimension();
+        let names = [field.name].into_iter().chain(field.aliases());
+        let after_name = names.filter_map(|name| self.after(&letters(name))).min_by_key(|rest| rest.len());
+        if let Some(unit) =
+            after_name.filter(|rest| rest.contains(|c: char| c != '-')).and_then(|rest| dimension.find(rest))
+        {
+            return HeaderUnit::Stated(unit);
+        }
+        if dimension == Dimension::Any {
+            return HeaderUnit::Unstated;
+        }
+        let mut candidates = words(after_name.unwrap_or(&self.stem));
+        let last = candidates.last().cloned().unwrap_or_default();
+        // A first word is the name, even if it is spelt as a unit is.
+        candidates.drain(..usize::from(after_name.is_none()).min(candidates.len()));
+        candidates.retain(|word| !word.eq_ignore_ascii_case("in") || *word == last);
+        let is_foreign = |word: &&String| (word.len() > 1 || *word == "m") && Dimension::of(word).is_some();
+        let extra = after_name.map(Self::extra_words).unwrap_or_default();
+        match candidates.iter().rev().find_map(|word| dimension.find(word)).or_else(|| camel_unit(&last, dimension)) {
+            Some(unit) => HeaderUnit::Stated(unit),
+            None if let Some(word) = candidates.iter().find(is_foreign) => HeaderUnit::Foreign(word.clone()),
+            None => match &extra[..] {
+                [word] if word.starts_with(char::is_alphabetic) && word.len() > 1 && !is_among(word, &REMARKS) => {
+                    HeaderUnit::Unknown(word.clone())
+                }
+                _ => HeaderUnit::Unstated,
+            },
         }
     }
 
     /// The field that this may have been meant as.
-    pub fn resembles<'f>(&self, mut fields: impl Iterator<Item = &'f str> + Clone) -> Option<&'f str> {
+    pub(super) fn resembles<'f>(&self, mut fields: impl Iterator<Item = &'f str> + Clone) -> Option<&'f str> {
         self.near_miss(fields.clone()).or_else(|| fields.find(|field| self.overlaps(field)))
     }
 
-    /// Whether one of the two names begins with the other, as "Friction coeff" and "pore_pressure_psig" do.
+    /// Whether one of the two names begins with the other, as "Friction co" and "pore_pressure_source" do.
     fn overlaps(&self, field: &str) -> bool {
-        let field = squashed(field);
+        let field = letters(field);
         field.len().min(self.name.len()) > 5 && (field.starts_with(&self.name) || self.name.starts_with(&field))
     }
 
     /// The field that this looks like a misspelling of.
-    pub fn near_miss<'f>(&self, fields: impl Iterator<Item = &'f str>) -> Option<&'f str> {
+    pub(super) fn near_miss<'f>(&self, fields: impl Iterator<Item = &'f str>) -> Option<&'f str> {
         let (field, edits) = nearest(&self.stem.trim().replace(' ', "_"), fields)?;
-        (edits <= (field.len().min(self.name.len()) / 3).min(2) && edits < 3 && field.len() > 2).then_some(field)
+        (edits <= (field.len().min(self.name.len()) / 3).min(2) && field.len() > 2).then_some(field)
     }
 }

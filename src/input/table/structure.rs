@@ -1,279 +1,194 @@
 //! Finds a file's separator, its header and the column of each field.
 
-use csv::{ReaderBuilder, StringRecord, Trim};
-
 use super::header::Header;
-use super::{ColumnName, Layout, TableFile};
-use crate::input::Field;
-use crate::input::number::{is_number, split_unit};
+use super::matching::{Match, MatchedBy, Matcher, numbered};
+use super::rows::{MOST_COLUMNS, Row, TextRows, is_quantity};
+use super::source::{ColumnName, TableFile};
+use crate::input::number::is_number;
+use crate::input::{Cause, ErrorCode};
 
 /// In order of preference: a file with semicolons or tabs may also hold commas, but seldom the reverse.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
 /// The header must be among this many rows.
-const ROWS_SEARCHED: usize = 60;
-const MOST_COLUMNS: usize = 1000;
-
-/// The rows that hold anything, each with its line number.
-pub struct Rows<'t> {
-    reader: csv::Reader<&'t [u8]>,
-    text: &'t str,
-    separator: u8,
-}
-
-impl<'t> Rows<'t> {
-    pub fn new(text: &'t str, separator: u8) -> Self {
-        let reader = ReaderBuilder::new()
-            .delimiter(separator)
-            .has_headers(false)
-            .flexible(true)
-            .trim(Trim::None)
-            .from_reader(text.as_bytes());
-        Self { reader, text, separator }
-    }
-}
-
-impl Iterator for Rows<'_> {
-    type Item = (u64, StringRecord);
-
-    fn next(&mut self) -> Option<Self::Item> {
-        let mut row = StringRecord::new();
-        loop {
-            // Flexible rows of valid text held in memory cannot fail to read.
-            self.reader.read_record(&mut row).unwrap_or(false).then_some(())?;
-            let start = row.position()?;
-            let line = start.line()
-                + self.text.as_bytes()[start.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count()
-                    as u64;
-            // After ", " a quote is not the cell's first character, so the reader leaves it in.
-            let bare = |cell: &str| cell.trim().len() == cell.len() && !cell.starts_with('"');
-            if self.separator == b' ' {
-                row = by_spaces(&row);
-            } else if !row.iter().all(bare) {
-                row = row
-                    .iter()
-                    .map(str::trim)
-                    .map(|cell| cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell))
-                    .collect();
-            }
-            if !row.as_slice().is_empty() {
-                return Some((line, row));
-            }
-        }
-    }
-}
-
-/// Runs of spaces are one separator. A unit in brackets stays with the name before it, and a # with the word after.
-fn by_spaces(row: &StringRecord) -> StringRecord {
-    let mut cells: Vec<String> = Vec::new();
-    for word in row.iter().flat_map(|cell| cell.split('\t')).map(str::trim).filter(|word| !word.is_empty()) {
-        let is_open =
-            |cell: &str| cell.len() < 100 && cell.matches(['(', '[']).count() > cell.matches([')', ']']).count();
-        match cells.last_mut() {
-            Some(last)
-                if last == "#" || is_open(last) || (word.starts_with(['(', '[']) && !last.ends_with([')', ']'])) =>
-            {
-                *last += &format!(" {word}")
-            }
-            _ => cells.push(word.into()),
-        }
-    }
-    cells.into()
-}
+pub const ROWS_SEARCHED: usize = 60;
 
 pub struct Structure {
-    pub separator: u8,
-    pub header: Option<StringRecord>,
-    /// How many of `Rows` come before the data.
+    /// None for a sheet of a workbook.
+    pub separator: Option<u8>,
+    pub header: Option<Row>,
+    /// How many rows come before the data.
     pub first_data_row: usize,
     pub width: usize,
     /// The column of each of the layout's fields.
-    pub cells: Vec<Option<usize>>,
+    pub matches: Vec<Option<Match>>,
 }
 
-/// The number of cells up to the last that holds anything.
-pub fn filled_width(row: &StringRecord) -> usize {
-    row.len() - row.iter().rev().take_while(|cell| cell.is_empty()).count()
+/// The column of each field if a row is the header, or why it cannot be.
+type Matches = Result<Vec<Option<Match>>, Cause>;
+
+/// Looks for the header among the first rows of a file.
+pub struct Search<'a> {
+    pub source: &'a TableFile,
+    pub matcher: &'a Matcher<'a>,
 }
 
-impl Structure {
-    pub fn find(text: &str, source: &TableFile, layout: &Layout) -> Result<Self, String> {
-        let mut best: Option<(usize, String)> = None;
-        for separator in SEPARATORS {
-            let rows: Vec<_> = Rows::new(text, separator)
-                .take(ROWS_SEARCHED)
-                .take_while(|(_, row)| row.len() <= MOST_COLUMNS)
-                .collect();
-            let widths = rows.iter().map(|(_, row)| filled_width(row));
-            let split_rows = widths.filter(|&width| width > 1).count();
+/// A row is known for the header by fields' own names if any row is, and only then by their other names.
+#[derive(Clone, Copy, PartialEq)]
+enum Names {
+    Own,
+    Any,
+}
+
+pub fn headers_of(row: &Row) -> Vec<Header> {
+    row.cells.iter().map(Header::new).collect()
+}
+
+/// The first rows of a text, parted by each separator that parts any.
+fn first_rows(text: &str) -> impl Iterator<Item = (u8, Vec<Row>, usize)> {
+    SEPARATORS.into_iter().map(|separator| {
+        let rows = TextRows::new(text, separator).take(ROWS_SEARCHED).take_while(|row| row.cells.len() <= MOST_COLUMNS);
+        let rows: Vec<Row> = rows.collect();
+        let split = rows.iter().filter(|row| row.filled_width() > 1).count();
+        (separator, rows, split)
+    })
+}
+
+/// The first rows under the separator that parts the most, for showing a file that could not be read.
+pub fn likeliest_rows(text: &str) -> Vec<Row> {
+    let best = first_rows(text)
+        .min_by_key(|(separator, _, split)| (*separator == b' ' || *split == 0, std::cmp::Reverse(*split)));
+    best.map(|(_, rows, _)| rows).unwrap_or_default()
+}
+
+impl Search<'_> {
+    pub fn in_text(&self, text: &str) -> Result<Structure, Cause> {
+        self.with_any_separator(text, Names::Own).or_else(|_| self.with_any_separator(text, Names::Any))
+    }
+
+    fn with_any_separator(&self, text: &str, names: Names) -> Result<Structure, Cause> {
+        let mut best: Option<(usize, Cause)> = None;
+        for (separator, rows, split) in first_rows(text) {
             // Spaces part columns only where nothing else parts most rows.
-            let is_split_already = best.as_ref().is_some_and(|(most, _)| 2 * most > rows.len() && *most >= split_rows);
-            let is_pointless = if separator == b' ' { is_split_already } else { split_rows == 0 };
-            if is_pointless {
+            let is_split_already = best.as_ref().is_some_and(|(most, _)| 2 * most > rows.len() && *most >= split);
+            if if separator == b' ' { is_split_already } else { split == 0 } {
                 continue;
             }
-            match Self::with_separator(&rows, separator, source, layout) {
+            match self.among(&rows, Some(separator), names) {
                 Ok(structure) => return Ok(structure),
-                Err(cause) if best.as_ref().is_none_or(|(most, _)| split_rows > 2 * most) => {
-                    best = Some((split_rows, cause))
-                }
+                Err(cause) if best.as_ref().is_none_or(|(most, _)| split > 2 * most) => best = Some((split, cause)),
                 Err(_) => {}
             }
         }
-        Err(best.map(|(_, cause)| cause).unwrap_or_default())
+        Err(best.map_or_else(|| ErrorCode::TooFew.because("it has no rows of data"), |(_, cause)| cause))
     }
 
-    fn with_separator(
-        rows: &[(u64, StringRecord)],
-        separator: u8,
-        source: &TableFile,
-        layout: &Layout,
-    ) -> Result<Self, String> {
-        let typical_width = rows.get(rows.len() * 2 / 3).map_or(0, |(_, row)| filled_width(row));
-        let is_like_data = |row: &StringRecord| {
-            let (numbers, width) = (row.iter().filter(|cell| is_number(split_unit(cell).0)).count(), filled_width(row));
-            // A title may hold a year, but has another shape than the rows below it.
-            (numbers > 0 && width == typical_width) || (2 * numbers >= width && 2 * width > typical_width)
-        };
-        // The header is the row that names the most fields; a title may name one by chance.
-        let with_words =
-            rows.iter().enumerate().filter(|(_, (_, row))| !row.iter().all(|cell| cell.is_empty() || is_number(cell)));
-        let candidates: Vec<_> =
-            with_words.map(|(index, (_, row))| (index, match_headers(row, source, layout))).collect();
-        let named = |cells: &[Option<usize>]| {
-            layout
-                .fields
+    fn matches(&self, row: &Row, names: Names) -> Matches {
+        let headers = headers_of(row);
+        let mut matches = self.matcher.by_own_names(&headers, self.source)?;
+        if names == Names::Any {
+            self.matcher.add_other_names(&mut matches, &headers, self.source)?;
+        }
+        self.matcher.require_columns(&matches, &headers).map(|()| matches)
+    }
+
+    fn among(&self, rows: &[Row], separator: Option<u8>, names: Names) -> Result<Structure, Cause> {
+        let fields = self.matcher.layout.fields;
+        let has_words = |row: &Row| !row.cells.iter().all(|cell| cell.is_empty() || is_number(cell));
+        let candidates: Vec<_> = rows
+            .iter()
+            .enumerate()
+            .filter(|(_, row)| has_words(row))
+            .map(|(index, row)| (index, self.matches(row, names)))
+            .collect();
+        let named = |matches: &[Option<Match>]| {
+            fields
                 .iter()
-                .zip(cells)
-                .filter(|(field, cell)| cell.is_some() && numbered(source, field).is_none())
+                .zip(matches)
+                .filter(|(field, found)| found.is_some() && numbered(self.source, field).is_none())
                 .count()
         };
-        let usable = candidates
-            .iter()
-            .filter_map(|(index, cells)| Some((*index, cells.as_ref().ok()?)))
-            .filter(|(_, cells)| named(cells) > 0);
-        if let Some((index, cells)) = usable.min_by_key(|(_, cells)| std::cmp::Reverse(named(cells))) {
-            let is_data = |row: &StringRecord| {
-                layout
-                    .fields
-                    .iter()
-                    .zip(cells)
-                    .filter(|(field, _)| field.measure.is_some())
-                    .filter_map(|(_, cell)| row.get((*cell)?).or(Some("")))
-                    .all(is_number)
-            };
-            if let Some((line, _)) =
-                rows[..index].iter().find(|(_, row)| filled_width(row) == filled_width(&rows[index].1) && is_data(row))
-            {
-                return Err(format!(
-                    "row {line} looks like data, but stands above the header in row {}",
-                    rows[index].0
-                ));
-            }
-            let header = rows[index].1.clone();
-            return Ok(Self {
-                separator,
-                width: header.len(),
-                header: Some(header),
-                first_data_row: index + 1,
-                cells: cells.clone(),
-            });
-        }
-
-        let first_numeric = rows
-            .iter()
-            .position(|(_, row)| is_like_data(row) && (!row[0].starts_with('#') || filled_width(row) == typical_width));
-        let Some(first) = first_numeric else {
-            return Err(candidates
-                .into_iter()
-                .find_map(|(_, cells)| cells.err())
-                .unwrap_or("it has no rows of data".into()));
+        let usable = candidates.iter().filter_map(|(index, matches)| Some((*index, matches.as_ref().ok()?)));
+        // The header is the row that names the most fields; a title may name one by chance.
+        let with_other_names = usable
+            .filter(|(_, matches)| named(matches) > 0)
+            .filter_map(|(index, own)| Some((index, own, self.matches(&rows[index], Names::Any).ok()?)));
+        let Some((index, own, matches)) =
+            with_other_names.min_by_key(|(_, own, all)| std::cmp::Reverse((named(own), named(all))))
+        else {
+            return self.by_position(rows, separator, candidates);
         };
-        let above = first.checked_sub(1).filter(|&above| match filled_width(&rows[above].1) {
-            width if separator == b' ' => width == typical_width,
+        let header = &rows[index];
+        let numeric =
+            || fields.iter().zip(own).filter(|(field, _)| field.measure.is_some()).filter_map(|(_, found)| *found);
+        let is_data = |row: &&Row| {
+            row.filled_width() == header.filled_width() && numeric().all(|(column, _)| is_number(row.cell(column)))
+        };
+        if let Some(row) = rows[..index].iter().find(is_data).filter(|_| numeric().next().is_some()) {
+            let detail =
+                format!("row {} looks like data, but stands above the header in row {}", row.line, header.line);
+            return Err(ErrorCode::MisshapenRow.because(detail));
+        }
+        Ok(Structure {
+            separator,
+            width: header.cells.len(),
+            header: Some(header.clone()),
+            first_data_row: index + 1,
+            matches,
+        })
+    }
+
+    /// For a file in which no row names a field. `candidates` says why each row with words does not.
+    fn by_position(
+        &self,
+        rows: &[Row],
+        separator: Option<u8>,
+        candidates: Vec<(usize, Matches)>,
+    ) -> Result<Structure, Cause> {
+        let (source, layout) = (self.source, self.matcher.layout);
+        let typical_width = rows.get(rows.len() * 2 / 3).map_or(0, Row::filled_width);
+        let is_like_data = |row: &Row| {
+            let (numbers, width) = (row.cells.iter().filter(|cell| is_quantity(cell)).count(), row.filled_width());
+            // A title may hold a year, but has another shape than the rows below it.
+            let is_numeric =
+                (numbers > 0 && width == typical_width) || (2 * numbers >= width && 2 * width > typical_width);
+            is_numeric && (!row.cell(0).starts_with('#') || width == typical_width)
+        };
+        let Some(first) = rows.iter().position(is_like_data) else {
+            let cause = candidates.into_iter().find_map(|(_, matches)| matches.err());
+            return Err(cause.unwrap_or(ErrorCode::TooFew.because("it has no rows of data")));
+        };
+        let above = first.checked_sub(1).map(|above| &rows[above]).filter(|above| match above.filled_width() {
+            width if separator == Some(b' ') => width == typical_width,
             width => 2 * width > typical_width,
         });
         let by_number: Vec<Option<usize>> = layout.fields.iter().map(|field| numbered(source, field)).collect();
-        let is_complete = |cells: &[Option<usize>]| {
-            layout.fields.iter().zip(cells).all(|(field, cell)| cell.is_some() || !field.is_required)
-        };
+        let is_complete =
+            layout.fields.iter().zip(&by_number).all(|(field, column)| column.is_some() || !field.is_required);
         let only_numbers = source.columns.0.iter().all(|(_, column)| matches!(column, ColumnName::Number(_)));
-        let width = rows[first].1.len().max(above.map_or(0, |above| rows[above].1.len()));
-        let cells = if only_numbers && by_number.iter().any(Option::is_some) && is_complete(&by_number) {
+        let width = rows[first].cells.len().max(above.map_or(0, |above| above.cells.len()));
+        let columns = if only_numbers && by_number.iter().any(Option::is_some) && is_complete {
             by_number
         } else if source.columns.0.is_empty()
             && above.is_none()
-            && filled_width(&rows[first].1) == layout.headerless.len()
+            && rows[first].filled_width() == layout.headerless.len()
         {
             layout.fields.iter().map(|field| layout.headerless.iter().position(|name| *name == field.name)).collect()
         } else {
-            let cause = candidates.into_iter().rfind(|(index, _)| *index < first).and_then(|(_, cells)| cells.err());
-            return Err(cause.unwrap_or(
-                "no row names its columns; add a header, or give each field's column number in `columns`".into(),
-            ));
+            let nearest = candidates.into_iter().filter(|(index, _)| *index < first);
+            let cause =
+                nearest.max_by_key(|(index, _)| rows[*index].filled().count()).and_then(|(_, matches)| matches.err());
+            let advice = "no row names its columns; add a header, or give each field's column number in `columns`";
+            return Err(cause.unwrap_or(ErrorCode::MissingColumn.because(advice)));
         };
-        if let Some(beyond) = cells.iter().flatten().find(|&&cell| cell >= width) {
-            return Err(format!(
-                "`columns` names column {}, but the columns are numbered 1 to {width}",
-                beyond.wrapping_add(1)
-            ));
+        if let Some(beyond) = columns.iter().flatten().find(|&&column| column >= width) {
+            let detail =
+                format!("`columns` names column {}, but the columns are numbered 1 to {width}", beyond.wrapping_add(1));
+            return Err(ErrorCode::MissingColumn.because(detail));
         }
-        Ok(Self { separator, header: above.map(|above| rows[above].1.clone()), first_data_row: first, width, cells })
+        let mut matches: Vec<_> = columns.into_iter().map(|column| column.zip(Some(MatchedBy::Position))).collect();
+        if let Some(above) = above {
+            self.matcher.add_other_names(&mut matches, &headers_of(above), source)?;
+        }
+        Ok(Structure { separator, header: above.cloned(), first_data_row: first, width, matches })
     }
-}
-
-/// The cell that `columns` gives this field by number.
-fn numbered(source: &TableFile, field: &Field) -> Option<usize> {
-    let ColumnName::Number(number) = source.columns.get(field.name)? else { return None };
-    Some((*number as usize).wrapping_sub(1))
-}
-
-/// Each field's column, if `row` is the header.
-fn match_headers(row: &StringRecord, source: &TableFile, layout: &Layout) -> Result<Vec<Option<usize>>, String> {
-    let headers: Vec<Header> = row.iter().map(Header::new).collect();
-    let listed = || headers.iter().map(|header| format!("{:?}", header.text)).collect::<Vec<_>>().join(", ");
-    // The best-ranked header, unless two tie.
-    let pick = |field: &Field, rank: &dyn Fn(usize, &Header) -> Option<usize>| {
-        let mut ranked: Vec<(usize, usize)> =
-            headers.iter().enumerate().filter_map(|(cell, header)| Some((rank(cell, header)?, cell))).collect();
-        ranked.sort_unstable();
-        match ranked[..] {
-            [(best, a), (second, b), ..] if best == second => Err(format!(
-                "columns {} and {} could both be {}; give its number in `columns`",
-                a + 1,
-                b + 1,
-                field.name
-            )),
-            _ => Ok(ranked.first().map(|(_, cell)| *cell)),
-        }
-    };
-    let mapped = |field: &Field| match source.columns.get(field.name) {
-        None => Ok(None),
-        Some(ColumnName::Number(number)) => {
-            numbered(source, field).filter(|&cell| cell < headers.len()).map(Some).ok_or_else(|| {
-                format!("`columns` names column {number}, but the columns are numbered 1 to {}", headers.len())
-            })
-        }
-        Some(ColumnName::Header(wanted)) => {
-            pick(field, &|_, header| if header.text == wanted { Some(0) } else { header.is(wanted).then_some(1) })?
-                .map(Some)
-                .ok_or_else(|| format!("no column is headed {wanted:?}; the headers are {}", listed()))
-        }
-    };
-    let mut cells: Vec<Option<usize>> = layout.fields.iter().map(mapped).collect::<Result<_, _>>()?;
-    let taken = cells.clone();
-    for (field, cell) in layout.fields.iter().zip(&mut cells).filter(|(_, cell)| cell.is_none()) {
-        let belongs_elsewhere =
-            |header: &Header| header.text != field.name && layout.fields.iter().any(|other| other.name == header.text);
-        *cell = pick(field, &|cell, header| {
-            header.rank(field).filter(|_| !taken.contains(&Some(cell)) && !belongs_elsewhere(header))
-        })?;
-        if cell.is_none() && field.is_required {
-            return Err(format!(
-                "no column holds {}; the headers are {}. Name its column in `columns`",
-                field.name,
-                listed()
-            ));
-        }
-    }
-    Ok(cells)
 }

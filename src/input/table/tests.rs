@@ -1,12 +1,12 @@
 use super::*;
-use crate::input::{Dimension, Files, Limits, Measure, json, read};
+use crate::input::{Dimension, Field, Files, Limits, Measure, json, read};
 
 const FIELDS: [Field; 3] = [
     Field::text("site", "site"),
     Field::number("depth", "depth", Measure::of(Dimension::Metres).from(0.0)).required(),
     Field::number("stress", "stress", Measure::of(Dimension::Stress)).required(),
 ];
-const LAYOUT: Layout = Layout { fields: &FIELDS, headerless: &["depth", "stress"], most_rows: 10 };
+const LAYOUT: Layout = Layout { headerless: &["depth", "stress"], ..Layout::of(&FIELDS, 10) };
 const CLEAN: &str = "site,depth,stress\nØrn,1250.5,8.25\nVik,900,12\n";
 
 fn try_read(source: &str, content: &[u8]) -> Result<Table, String> {
@@ -76,10 +76,10 @@ fn an_ignored_column_that_may_be_a_field_is_reported_inline_as_in_a_file() {
     const FIELDS: [Field; 2] =
         [Field::text("name", "name"), Field::number("pore_pressure", "pore_pressure", Measure::of(Dimension::Stress))];
     let mut files = Files::default();
-    files.attach("t.csv", "name,pore_pressure_gauge\na,100\n");
+    files.attach("t.csv", "name,pore_pressure_at_top\na,100\n");
     for (source, warnings) in [
         (r#"{"file": "t.csv"}"#, 1),
-        (r#"[{"name": "a", "pore_pressure_gauge": 100}]"#, 1),
+        (r#"[{"name": "a", "pore_pressure_at_top": 100}]"#, 1),
         (r#"[{"name": "a", "pore_pressure_source": "RFT", "pore_pressure": 10}]"#, 0),
     ] {
         let (mut check, at) = (Check::new(&files, Limits::DEFAULT), Pointer::default());
@@ -103,7 +103,6 @@ fn errors_name_the_file_the_row_the_column_and_the_cause() {
         ("tvd,stress\n1,2\n", "no column holds depth"),
         ("depth,stress,site\n1,2,\"a\n3,4,b\n", "close its quote"),
         ("depth,stress\n", "has no rows"),
-        ("site,depth,stress\nA,1,2\nTotal,1,2\n", "row 3, column 1 (\"site\"): the last row seems to sum up"),
         ("#DIV/0!,2\n3,4\n5,6\n", "row 1, column 1: \"#DIV/0!\" is not a number"),
         ("well id depth stress spare\nA 1 2 3\n", "row 2: has 4 cells, but the table has 5 columns"),
     ] {

@@ -12,6 +12,7 @@ use crate::numeric::{Expr, Graph};
 use crate::reliability::System;
 use crate::study::rock::{
     COHESION_RULE, CaprockVariables, CohesionRule, Rock, STRESS_PATH_RULE, State, StressPathRule, Values, catalogue,
+    warn_of_depth_in_feet,
 };
 use crate::study::{
     Analysis, Correlation, Mode, Model, NamedVariable, Output, Physics, ScenarioInput, Study, StudyInput,
@@ -62,6 +63,7 @@ impl Physics for CaprockPhysics {
         let mut variables = self.rock.completed(variables);
         variables.retain(|variable| self.field(&variable.name).is_ok());
         self.rock.warn_if_implausible(&variables, at, check);
+        self.rock.warn_of_stress_over_depth(&variables, at, check);
 
         let graph = Graph::default();
         let inputs: Vec<Expr> = (0..variables.len()).map(|i| graph.input(i)).collect();
@@ -101,6 +103,7 @@ impl Input for CaprockInput {
             at,
             check,
         )?;
+        warn_of_depth_in_feet(check);
         Some(Caprock { rock, study })
     }
 }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::input::field::{number, text};
-use crate::input::table::{Layout, TableSource};
+use crate::input::table::{Blanks, Layout, TableSource};
 use crate::input::{Check, Code, Dimension, ErrorCode, Field, Measure, Pointer, all, described, significant};
 use crate::numeric::{Expr, Graph};
 use crate::reliability::response_surface::Surface;
@@ -49,9 +49,15 @@ impl Runs {
         let fields: Vec<Field> =
             names.iter().map(|name| column(name)).chain([column(&self.response).required()]).collect();
         let at_runs = at.join("runs");
-        let table =
-            self.runs.read(&Layout { fields: &fields, headerless: &[], most_rows: MOST_RUNS }, &at_runs, check)?;
+        let mut table =
+            self.runs.read(&Layout { blanks: Blanks::LeftOut, ..Layout::of(&fields, MOST_RUNS) }, &at_runs, check)?;
 
+        let marked: Vec<usize> = (0..table.rows()).filter(|&row| table.is_marked(row)).collect();
+        if !marked.is_empty() {
+            let (name, rows) = (table.name(), table.listed(&marked));
+            check.warn(Code::SuspectValue, format_args!("{name}: left out {rows}, since a run needs every value."));
+            table.leave_out_rows(&marked, check);
+        }
         let unit = table.factor(&self.response).or_else(|| {
             check.refuse(
                 &at_runs,

@@ -4,7 +4,9 @@ use super::run::Fault;
 use crate::input::{Check, Pointer, described};
 use crate::kinds::definition::Input;
 use crate::study::rock::fault::FaultPhysics;
-use crate::study::rock::{COHESION_RULE, CohesionRule, FaultVariables, STRESS_PATH_RULE, StressPathRule};
+use crate::study::rock::{
+    COHESION_RULE, CohesionRule, FaultVariables, STRESS_PATH_RULE, StressPathRule, warn_of_depth_in_feet,
+};
 use crate::study::{Analysis, Correlation, ScenarioInput, Study, StudyInput};
 
 described! {
@@ -36,6 +38,7 @@ impl Input for FaultInput {
             at,
             check,
         )?;
+        warn_of_depth_in_feet(check);
         Some(Fault { physics, study })
     }
 }

@@ -1,6 +1,5 @@
 //! The request of a `fault_screening` job, and its checks.
 
-use super::list::{DESCRIPTIVE, FaultList, ListInput};
 use super::run::Screening;
 use crate::assessment::sampling::SamplingOptions;
 use crate::input::field::table;
@@ -8,6 +7,7 @@ use crate::input::table::TableSource;
 use crate::input::{Check, Entries, Pointer, Quantity, described};
 use crate::kinds::definition::Input;
 use crate::study::rock::fault::FaultPhysics;
+use crate::study::rock::fault_list::{DESCRIPTIVE, ListInput};
 use crate::study::rock::{COHESION_RULE, CohesionRule, FaultVariables, STRESS_PATH_RULE, StressPathRule};
 use crate::study::{Correlation, Plan};
 
@@ -46,7 +46,7 @@ impl Input for ScreeningInput {
             spread: &self.spread,
             correlations: &self.correlations,
         };
-        let list = FaultList::check(given, FaultPhysics::new(cohesion_rule, stress_path_rule), at, check);
+        let list = given.read(FaultPhysics::new(cohesion_rule, stress_path_rule), at, check);
         Some(Screening { list: list?, plan: Plan::probability_only(effort?) })
     }
 }

@@ -1,7 +1,6 @@
 //! The `fault_screening` kind: every fault of a field, ranked.
 
 mod input;
-mod list;
 mod report;
 mod result;
 mod run;

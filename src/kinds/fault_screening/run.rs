@@ -2,7 +2,6 @@
 
 use indexmap::IndexMap;
 
-use super::list::FaultList;
 use super::result::{Percentiles, ScreenedFault, ScreeningResult};
 use crate::assessment::summary::{Basis, Summary};
 use crate::assessment::{Context, RunError};
@@ -11,6 +10,7 @@ use crate::kinds::definition::Run;
 use crate::numeric::finite;
 use crate::probability::Key;
 use crate::reliability::{Cancelled, LimitState, Progress, statistics};
+use crate::study::rock::fault_list::FaultList;
 use crate::study::rock::fault_warnings;
 use crate::study::{Plan, modes};
 

@@ -33,7 +33,7 @@ described! {
         name: String = NAME,
         kp: Option<Quantity> = KP,
         #[schema(value_type = Option<Vec<f64>>)]
-        position: Option<Position> = POSITION,
+        pub position: Option<Position> = POSITION,
         /// It rules over the sources.
         shaking: Option<TableSource> = SHAKING,
         seismic_coefficient: Option<f64> = SEISMIC_COEFFICIENT,

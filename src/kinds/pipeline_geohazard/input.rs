@@ -7,11 +7,12 @@ use super::crossing::FaultCrossingInput;
 use super::hazard::{KILOMETRES, PGA};
 use super::run::Route;
 use super::sand::SandSlopeInput;
+use super::scale::wrong_scale;
 use super::site;
 use super::source::{Coordinates, Region, SourceInput};
 use crate::assessment::sampling::{SAMPLES, SamplingOptions, TARGET_COV};
 use crate::input::field::{number, text};
-use crate::input::{Check, Dimension, ErrorCode, Measure, Pointer, Quantity, described};
+use crate::input::{Check, Code, Dimension, ErrorCode, Measure, Pointer, Quantity, described};
 use crate::kinds::definition::Input;
 use crate::models::pipeline::baseline;
 
@@ -124,6 +125,18 @@ impl Input for RouteInput {
         let sands = check.each(&self.sand_slopes, MOST_ITEMS, at.join("sand_slopes"), |sand, at, check| {
             sand.check(setting, at, check)
         });
+        if let Some(sources) = sources.as_ref().filter(|sources| coordinates == Coordinates::Km && !sources.is_empty())
+        {
+            let sites = self
+                .clay_slopes
+                .iter()
+                .filter_map(|clay| clay.position)
+                .chain(self.sand_slopes.iter().map(|sand| sand.position));
+            let sources: Vec<_> = sources.iter().map(|named| &named.source).collect();
+            wrong_scale(&sources, &sites.collect::<Vec<_>>())
+                .into_iter()
+                .for_each(|why| check.warn(Code::SuspectUnit, why));
+        }
         let region = Region { coordinates, sources: sources?, pga_levels: pga_levels? };
         Some(Route {
             length: length?,

@@ -8,6 +8,7 @@ mod report;
 mod result;
 mod run;
 mod sand;
+mod scale;
 mod site;
 mod source;
 

@@ -27,7 +27,7 @@ described! {
         kp: Option<Quantity> = KP,
         /// Spreading needs each earthquake's magnitude and distance.
         #[schema(value_type = Vec<f64>)]
-        position: Position = POSITION,
+        pub position: Position = POSITION,
         /// It rules over the sources in screening.
         shaking: Option<TableSource> = SHAKING,
         seismic_coefficient: Option<f64> = SEISMIC_COEFFICIENT,

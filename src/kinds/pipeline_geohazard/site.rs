@@ -95,7 +95,7 @@ impl SiteInput<'_> {
 
 fn check_table(source: &TableSource, at: &Pointer, check: &mut Check) -> Option<Vec<ReturnLevel>> {
     let table = source.read(
-        &Layout { fields: &SHAKING_COLUMNS, headerless: &["return_period", "pga"], most_rows: 200 },
+        &Layout { headerless: &["return_period", "pga"], ..Layout::of(&SHAKING_COLUMNS, 200) },
         at,
         check,
     )?;

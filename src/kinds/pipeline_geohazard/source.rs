@@ -123,6 +123,13 @@ pub struct Region {
 impl Coordinates {
     pub fn check(self, position: Position, at: &Pointer, check: &mut Check) -> Option<Position> {
         let limits = if self == Self::Km { [1e5; 2] } else { [360.0, 90.0] };
+        let detail = "is beyond 100,000 km; if it is in metres, as on a UTM grid, divide every position by 1,000";
+        check.require(
+            self != Self::Km || position.iter().all(|km| km.abs() <= limits[0]),
+            at,
+            ErrorCode::OutOfRange,
+            detail,
+        )?;
         let [x, y] = [0, 1].map(|axis| {
             Measure::RATIO.from(-limits[axis]).to(limits[axis]).check(position[axis], &at.join(axis), check)
         });

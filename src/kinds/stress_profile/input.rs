@@ -1,40 +1,18 @@
 //! The request of a `stress_profile` job, and its checks.
 
-use indexmap::IndexMap;
 use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::measurements::{self, COLUMNS, DEPTH, Measurements};
 use super::run::{Request, StressProfile};
 use crate::input::field::{number, table, text};
-use crate::input::table::{Layout, Table, TableSource};
-use crate::input::{Check, Code, Dimension, ErrorCode, Field, Measure, Pointer, Quantity, described, name_key};
+use crate::input::table::TableSource;
+use crate::input::{Check, Code, Measure, Pointer, Quantity, described, name_key};
 use crate::kinds::definition::Input;
-use crate::models::stress_regression::{Priors, Row};
+use crate::models::stress_regression::Priors;
 
-const MOST_ROWS: usize = 100_000;
-const MOST_SITES: usize = 2000;
 const MOST_PREDICTIONS: usize = 1000;
-const DEPTH: Measure = Measure::of(Dimension::Metres).from(0.0).to(20_000.0);
-const PRESSURE: Measure = Measure::of(Dimension::Stress).from(-1000.0).to(1000.0).usually(0.0, 200.0);
-
-const COLUMNS: [Field; 4] = [
-    Field::text("site", "Site").or_headed(&["field"]).also(&[
-        "site name",
-        "field name",
-        "well",
-        "well name",
-        "wellbore",
-    ]),
-    Field::number("depth_below_seabed", "Depth below the seabed", DEPTH.usually(10.0, 10_000.0))
-        .or_headed(&["depth_below_seafloor"])
-        .also(&["depth below mudline", "depth BML", "depth BSF", "TVDBML", "TVDBSF", "mbsf", "depth", "TVD", "TVDSS"])
-        .required(),
-    Field::number("stress", "Stress less the water column", PRESSURE)
-        .also(&["Shmin", "min horizontal stress", "XLOT", "LOP", "LOT", "leak-off pressure", "leak-off"])
-        .required(),
-    Field::number("overpressure", "Pore pressure above hydrostatic", PRESSURE).also(&["excess pore pressure"]),
-];
 
 described! {
     /// Horizontal stress against depth, pooled across sites.
@@ -128,57 +106,18 @@ impl PriorsInput {
     }
 }
 
-/// The rows, and each named site by its key. Rows with no site are numbered after those, one site each.
-fn gather(table: &Table, at: &Pointer, check: &mut Check) -> Option<(Vec<Row>, IndexMap<String, String>)> {
-    let has_names = (0..table.rows()).any(|row| table.text("site", row).is_some());
-    let name = |row: usize| if has_names { table.text("site", row) } else { Some("all") };
-    let mut sites = IndexMap::new();
-    for (row, name) in (0..table.rows()).filter_map(|row| Some((row, name(row)?))) {
-        table.check_name("site", row, check)?;
-        sites.entry(name_key(name)).or_insert_with(|| name.to_owned());
-    }
-    check.require(
-        sites.len() <= MOST_SITES,
-        at,
-        ErrorCode::TooMany,
-        format_args!("may have at most {MOST_SITES} sites, but has {}", sites.len()),
-    )?;
-    let mut next_unnamed = sites.len()..;
-    let row = |row: usize| {
-        let site = name(row).and_then(|name| sites.get_index_of(&name_key(name))).or_else(|| next_unnamed.next())?;
-        let predictors = Vector3::new(
-            1.0,
-            table.number("depth_below_seabed", row)?,
-            table.number("overpressure", row).unwrap_or(0.0),
-        );
-        Some(Row { site, predictors, stress: table.number("stress", row)? })
-    };
-    let rows: Vec<Row> = (0..table.rows()).map(row).collect::<Option<_>>()?;
-    match next_unnamed.start - sites.len() {
-        _ if !has_names => check.warn(Code::WeakData, "No measurement names its site, so all are taken as one site, \"all\"."),
-        0 => {}
-        unnamed => check.warn(Code::WeakData, format_args!("{unnamed} of {} measurements name no site. Each counts as a site of its own, and so informs only the population.", rows.len())),
-    }
-    Some((rows, sites))
-}
-
 impl Input for StressInput {
     type Checked = StressProfile;
 
     fn check(self, at: &Pointer, check: &mut Check) -> Option<StressProfile> {
-        let table = self.measurements.read(
-            &Layout { fields: &COLUMNS, headerless: &[], most_rows: MOST_ROWS },
-            &at.join("measurements"),
-            check,
-        );
-        let gathered = table.as_ref().and_then(|table| gather(table, &at.join("measurements"), check));
+        let measurements = measurements::read(&self.measurements, &at.join("measurements"), check);
         let priors = self.priors.check(self.trend().read_choice(at, check), &at.join("priors"), check);
         let requests = check.each(&self.predict, MOST_PREDICTIONS, at.join("predict"), |wanted, at, check| {
             wanted.site().read_name(at, check);
             let depth = wanted.depth_below_seabed().read(at, check);
             let water_depth = wanted.water_depth().read_optional(at, check);
             let overpressure = wanted.overpressure().read(at, check);
-            let (key, sites) = (name_key(&wanted.site), &gathered.as_ref()?.1);
+            let (key, sites) = (name_key(&wanted.site), &measurements.as_ref()?.sites);
             let site = sites.get_index_of(&key);
             if let Some((_, alike)) = sites
                 .iter()
@@ -199,13 +138,7 @@ impl Input for StressInput {
                 water_depth: water_depth?,
             })
         });
-        let (rows, sites) = gathered?;
-        Some(StressProfile {
-            table: table?,
-            rows,
-            sites: sites.into_values().collect(),
-            priors: priors?,
-            requests: requests?,
-        })
+        let Measurements { table, rows, sites } = measurements?;
+        Some(StressProfile { table, rows, sites: sites.into_values().collect(), priors: priors?, requests: requests? })
     }
 }

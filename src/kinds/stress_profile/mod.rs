@@ -1,6 +1,7 @@
 //! The `stress_profile` kind: horizontal stress from sparse leak-off tests.
 
 mod input;
+mod measurements;
 mod report;
 mod result;
 mod run;

@@ -29,6 +29,10 @@ impl Entry {
         Self { field: self.field.by_default(default), ..self }
     }
 
+    const fn never_zero(self) -> Self {
+        Self { field: self.field.never_zero(), ..self }
+    }
+
     const fn remark(self, remark: &'static str) -> Self {
         Self { remark, ..self }
     }
@@ -48,9 +52,9 @@ const PATH: Measure = Measure::RATIO.usually(0.0, 2.0);
 // A gradient shares its stress's short names, and a header's unit tells the two apart.
 #[rustfmt::skip]
 pub const SHARED: &[Entry] = &[
-    entry("vertical_stress", "Total vertical stress", STRESS)
+    entry("vertical_stress", "Total vertical stress", STRESS).never_zero()
         .also(&["Sv", "σv", "sigma v", "sigv", "overburden", "overburden stress"]),
-    entry("vertical_stress_gradient", "Vertical stress gradient", GRADIENT).in_place_of("vertical_stress")
+    entry("vertical_stress_gradient", "Vertical stress gradient", GRADIENT).never_zero().in_place_of("vertical_stress")
         .also(&["Sv gradient", "Sv grad", "OBG", "overburden gradient", "Sv", "σv", "overburden"]),
     entry("overburden_density", "Mean bulk density of the overburden", Measure::of(Density).above(0.0).usually(1200.0, 3500.0))
         .in_place_of("vertical_stress"),
@@ -58,15 +62,15 @@ pub const SHARED: &[Entry] = &[
         .also(&["Pp", "P0", "initial pore pressure", "initial pressure", "formation pressure", "reservoir pressure"]),
     entry("pore_pressure_gradient", "Pore pressure gradient", GRADIENT).in_place_of("pore_pressure")
         .also(&["Pp gradient", "Pp grad", "Pp"]),
-    entry("min_horizontal_stress", "Least total horizontal stress", STRESS)
+    entry("min_horizontal_stress", "Least total horizontal stress", STRESS).never_zero()
         .also(&["Shmin", "Sh", "σh", "σhmin", "sigma h", "sigma hmin", "minimum horizontal stress"]),
-    entry("min_horizontal_stress_gradient", "Least horizontal stress gradient", GRADIENT).in_place_of("min_horizontal_stress")
+    entry("min_horizontal_stress_gradient", "Least horizontal stress gradient", GRADIENT).never_zero().in_place_of("min_horizontal_stress")
         .also(&["Shmin gradient", "Shmin grad", "Shmin", "Sh", "σh"]),
     entry("k0", "Least horizontal over vertical effective stress", Measure::RATIO.from(0.0).usually(0.0, 5.0))
         .in_place_of("min_horizontal_stress").also(&["Ko", "effective stress ratio"]),
-    entry("max_horizontal_stress", "Greatest total horizontal stress", STRESS).remark("By default it equals the least.")
+    entry("max_horizontal_stress", "Greatest total horizontal stress", STRESS).never_zero().remark("By default it equals the least.")
         .also(&["SHmax", "SH", "σH", "σHmax", "sigma H", "sigma Hmax", "maximum horizontal stress"]),
-    entry("max_horizontal_stress_gradient", "Greatest horizontal stress gradient", GRADIENT).in_place_of("max_horizontal_stress")
+    entry("max_horizontal_stress_gradient", "Greatest horizontal stress gradient", GRADIENT).never_zero().in_place_of("max_horizontal_stress")
         .also(&["SHmax gradient", "SHmax grad", "SHmax", "SH", "σH"]),
     entry("horizontal_anisotropy", "Horizontal anisotropy, σH/σh − 1", Measure::RATIO.from(0.0).usually(0.0, 0.999))
         .in_place_of("max_horizontal_stress"),

@@ -69,6 +69,7 @@ impl Physics for FaultPhysics {
         check.require_all(self.errors(&variables), at)?;
         let model = self.compile(variables);
         self.0.warn_if_implausible(&model.variables, at, check);
+        self.0.warn_of_stress_over_depth(&model.variables, at, check);
         Some(model)
     }
 }

@@ -2,7 +2,9 @@
 
 pub mod catalogue;
 pub mod fault;
+pub mod fault_list;
 pub mod fault_warnings;
+mod plausibility;
 mod state;
 
 use serde::{Deserialize, Serialize};
@@ -10,10 +12,10 @@ use utoipa::openapi::{ObjectBuilder, Ref, RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
 use self::catalogue::Entry;
+pub use self::plausibility::warn_of_depth_in_feet;
 pub use self::state::{State, Values};
 use crate::input::field::text;
-use crate::input::{Cause, Check, Code, Entries, ErrorCode, Field, Pointer, Variable, schema, unknown_field};
-use crate::models::geomechanics::strength::ZERO_STRENGTH_POROSITY;
+use crate::input::{Cause, Entries, ErrorCode, Field, Variable, schema, unknown_field};
 use crate::probability::Distribution;
 use crate::study::NamedVariable;
 
@@ -164,44 +166,5 @@ impl Rock {
             }
         }
         variables
-    }
-
-    /// Warns of what is legal but probably not meant. The variables must be complete.
-    pub fn warn_if_implausible(&self, variables: &[NamedVariable], at: &Pointer, check: &mut Check) {
-        let means: Vec<f64> = variables.iter().map(|variable| variable.distribution.mean()).collect();
-        let values = Values { variables, values: &means };
-        if values.get("porosity").is_some_and(|porosity| porosity >= ZERO_STRENGTH_POROSITY) {
-            check.warn(
-                Code::OutsideValidityRange,
-                format_args!(
-                    "{at}: the strength correlation holds below a porosity of 0.357; above it cohesion is taken as 0"
-                ),
-            );
-        }
-        if values.get("water_depth").is_some() && values.get("overburden_density").is_none() {
-            check.warn(
-                Code::IgnoredInput,
-                format_args!(
-                    "{at}: water_depth is used only with overburden_density; gradients are taken from sea level"
-                ),
-            );
-        }
-        let lacks = |names: &[&str]| names.iter().all(|name| values.get(name).is_none());
-        if self.cohesion_rule != CohesionRule::default() && lacks(&["ucs", "p_wave_velocity", "porosity"]) {
-            check.warn(
-                Code::IgnoredInput,
-                format_args!("{at}: cohesion_rule is used only with ucs, p_wave_velocity or porosity"),
-            );
-        }
-        if self.stress_path_rule != StressPathRule::default() && lacks(&["poisson_ratio", "vp_vs_ratio"]) {
-            check.warn(
-                Code::IgnoredInput,
-                format_args!("{at}: stress_path_rule is used only with poisson_ratio or vp_vs_ratio"),
-            );
-        }
-        let effective = self.state(values).effective;
-        if effective.max_horizontal < effective.min_horizontal - 1e-9 {
-            check.warn(Code::SuspectUnit, format_args!("{at}: at the means, the greatest horizontal stress is below the least; check that they are not swapped"));
-        }
     }
 }

@@ -1,0 +1,115 @@
+//! Geomechanical inputs that are legal, but probably not what was meant.
+
+use super::{CohesionRule, Rock, StressPathRule, Values};
+use crate::input::{Check, Code, Dimension, Pointer, significant};
+use crate::models::geomechanics::strength::ZERO_STRENGTH_POROSITY;
+use crate::study::NamedVariable;
+
+/// Each stress with its usual size over depth, in kPa/m. Total stresses lie from about 7 to 35, but the greatest
+/// horizontal one goes higher in compressive settings, and depletion lowers pore pressure.
+const USUAL_GRADIENTS: [(&str, [f64; 2]); 4] = [
+    ("vertical_stress", [6.5, 36.0]),
+    ("min_horizontal_stress", [6.5, 36.0]),
+    ("max_horizontal_stress", [6.5, 60.0]),
+    ("pore_pressure", [1.5, 36.0]),
+];
+
+/// Each likely slip with what it multiplies stress over depth by, once it is mended.
+const SLIPS: [(&str, f64); 5] = [
+    ("the depth is in feet (ft)", 1.0 / 0.3048),
+    ("the stress is in bar", 0.1),
+    ("the stress is in psi", 0.006_894_757),
+    ("the depth is in km, or the stress in kPa", 1e-3),
+    ("the stress is in ksi", 6.894_757),
+];
+
+/// What is wrong with a stress of `megapascals` at `metres`, and its likely reading.
+fn implausible_gradient(name: &str, megapascals: f64, metres: f64, [low, high]: [f64; 2]) -> Option<String> {
+    let gradient = 1e3 * megapascals / metres;
+    (megapascals > 0.0 && metres > 0.0 && !(low..=high).contains(&gradient)).then_some(())?;
+    let slip = SLIPS.iter().find(|(_, factor)| (low.max(8.0)..=high.min(32.0)).contains(&(gradient * factor)));
+    let likely = match slip {
+        _ if (0.8..2.6).contains(&megapascals) && metres > 400.0 => "; it may be a mud weight in sg".into(),
+        Some((slip, _)) => format!("; it would be usual if {slip}"),
+        None => String::new(),
+    };
+    let [stress, depth, gradient] = [megapascals, metres, gradient].map(|value| significant(value, 4));
+    Some(format!(
+        "{name} is {stress} MPa at a depth of {depth} m, which is {gradient} kPa/m where about 7 to 35 is usual{likely}"
+    ))
+}
+
+/// A depth with no unit is in metres, even beside gradients in psi/ft.
+pub fn warn_of_depth_in_feet(check: &mut Check) {
+    let is_field_unit = |unit: &str| Dimension::Gradient.find(unit).is_some() && ["psi/ft", "ppg"].contains(&unit);
+    let values = || check.ledger.values();
+    let unit = values().filter_map(|value| value.given_unit.clone()).find(|unit| is_field_unit(unit));
+    let depth =
+        values().find(|value| value.name() == "depth" && value.given_unit.is_none()).map(|value| value.pointer.clone());
+    if let Some((unit, at)) = unit.zip(depth) {
+        let advice = "If it is in feet, give it the unit ft; if not, the unit m silences this";
+        check.warn(
+            Code::SuspectUnit,
+            format_args!("{at}: the depth has no unit and is taken as metres, but gradients are in {unit}. {advice}."),
+        );
+    }
+}
+
+impl Rock {
+    /// The first stress that is out of proportion to the depth, at the means.
+    pub fn implausible_stress(&self, variables: &[NamedVariable]) -> Option<String> {
+        let mean = |name: &str| {
+            variables.iter().find(|variable| variable.name == name).map(|variable| variable.distribution.mean())
+        };
+        let depth = mean("depth")?;
+        USUAL_GRADIENTS.into_iter().find_map(|(name, usual)| {
+            let stress = mean(name).or_else(|| Some(mean(&format!("{name}_gradient"))? * depth))?;
+            implausible_gradient(name, stress, depth, usual)
+        })
+    }
+
+    pub fn warn_of_stress_over_depth(&self, variables: &[NamedVariable], at: &Pointer, check: &mut Check) {
+        if let Some(why) = self.implausible_stress(variables) {
+            check.warn(Code::SuspectUnit, format_args!("{at}: {why}."));
+        }
+    }
+
+    /// Warns of what is legal but probably not meant. The variables must be complete.
+    pub fn warn_if_implausible(&self, variables: &[NamedVariable], at: &Pointer, check: &mut Check) {
+        let means: Vec<f64> = variables.iter().map(|variable| variable.distribution.mean()).collect();
+        let values = Values { variables, values: &means };
+        if values.get("porosity").is_some_and(|porosity| porosity >= ZERO_STRENGTH_POROSITY) {
+            check.warn(
+                Code::OutsideValidityRange,
+                format_args!(
+                    "{at}: the strength correlation holds below a porosity of 0.357; above it cohesion is taken as 0"
+                ),
+            );
+        }
+        if values.get("water_depth").is_some() && values.get("overburden_density").is_none() {
+            check.warn(
+                Code::IgnoredInput,
+                format_args!(
+                    "{at}: water_depth is used only with overburden_density; gradients are taken from sea level"
+                ),
+            );
+        }
+        let lacks = |names: &[&str]| names.iter().all(|name| values.get(name).is_none());
+        if self.cohesion_rule != CohesionRule::default() && lacks(&["ucs", "p_wave_velocity", "porosity"]) {
+            check.warn(
+                Code::IgnoredInput,
+                format_args!("{at}: cohesion_rule is used only with ucs, p_wave_velocity or porosity"),
+            );
+        }
+        if self.stress_path_rule != StressPathRule::default() && lacks(&["poisson_ratio", "vp_vs_ratio"]) {
+            check.warn(
+                Code::IgnoredInput,
+                format_args!("{at}: stress_path_rule is used only with poisson_ratio or vp_vs_ratio"),
+            );
+        }
+        let effective = self.state(values).effective;
+        if effective.max_horizontal < effective.min_horizontal - 1e-9 {
+            check.warn(Code::SuspectUnit, format_args!("{at}: at the means, the greatest horizontal stress is below the least; check that they are not swapped"));
+        }
+    }
+}
