@@ -1,10 +1,12 @@
 //! The command line.
 
+mod check;
 mod database;
 mod environment;
 mod keys;
 mod log;
 mod options;
+mod request_file;
 mod run;
 mod serve;
 
@@ -37,6 +39,8 @@ enum Command {
     Worker(WorkerProcessOptions),
     /// Run one assessment, with no server or database
     Run(run::RunOptions),
+    /// Show what would be read from a request, without running it
+    Check(check::CheckOptions),
     /// List the examples, or print one
     Example { name: Option<String> },
     /// Print the OpenAPI document
@@ -59,6 +63,7 @@ pub fn main() -> ExitCode {
         Command::Migrate(options) => in_runtime(LogFormat::Text, database::migrate(options)),
         Command::Backup(options) => in_runtime(LogFormat::Text, database::backup(options)),
         Command::Run(options) => return run::run(options),
+        Command::Check(options) => return check::check(options),
         Command::Example { name } => example(name.as_deref()).and_then(|text| print(&text)),
         Command::Openapi => print(&http::openapi::DOCUMENT),
     };

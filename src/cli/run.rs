@@ -1,7 +1,6 @@
 //! `georisk run`: one assessment, with no server or database.
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -10,13 +9,13 @@ use anyhow::Context;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::request_file::{self, BAD_REQUEST};
 use super::{fail, print};
 use crate::jobs::{ENGINE_VERSION, compute_pool};
 use crate::request::Finished;
-use crate::{Assessment, Control, Files, Outcome};
+use crate::{Assessment, Control, Outcome};
 
 const FAILED: u8 = 1;
-const BAD_REQUEST: u8 = 2;
 const TARGET_MISSED: u8 = 3;
 
 #[derive(Args)]
@@ -36,7 +35,9 @@ pub struct RunOptions {
 }
 
 pub fn run(options: RunOptions) -> ExitCode {
-    let assessment = match read(&options.request) {
+    let assessment = match request_file::read(&options.request)
+        .and_then(|(request, files)| Assessment::from_json(request, &files).map_err(request_file::printable))
+    {
         Ok(assessment) => assessment,
         Err(error) => return fail(&error, BAD_REQUEST),
     };
@@ -49,20 +50,6 @@ pub fn run(options: RunOptions) -> ExitCode {
         Ok(_) => ExitCode::SUCCESS,
         Err(error) => fail(&error, FAILED),
     }
-}
-
-fn read(path: &Path) -> anyhow::Result<Assessment> {
-    let mut request = Vec::new();
-    if path == Path::new("-") {
-        std::io::stdin().read_to_end(&mut request).context("cannot read standard input")?;
-    } else {
-        request = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    }
-    // Users' text must not reach a terminal as escape sequences.
-    let printable =
-        |refusal: String| refusal.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}").replace('\n', "\n       ");
-    Assessment::from_json(request, &Files::in_folder(path.parent().unwrap_or(Path::new(""))))
-        .map_err(|refusal| anyhow::anyhow!(printable(refusal.to_string())))
 }
 
 /// The bar shows only on a terminal, and only once the run has lasted long enough to need it.

@@ -71,6 +71,15 @@ pub(super) fn origin(table: &TableRead) -> String {
     format!("{}{}", table.file.as_deref().unwrap_or("the request"), sheet.unwrap_or_default())
 }
 
+/// "Name → name, Dip angle → dip (deg)"
+pub(super) fn columns(table: &TableRead) -> String {
+    let columns = table.columns.iter().map(|column| {
+        let field = with_unit(&column.field, column.unit.as_deref().unwrap_or_default());
+        if column.header == column.field { field } else { format!("{} → {field}", column.header) }
+    });
+    columns.collect::<Vec<_>>().join(", ")
+}
+
 pub fn values(inputs: &Inputs) -> Table {
     let names = item_names(inputs);
     let rows = inputs.values.iter().filter_map(|read| {
@@ -84,13 +93,9 @@ pub fn values(inputs: &Inputs) -> Table {
 
 pub fn tables(inputs: &Inputs) -> Table {
     let names = item_names(inputs);
-    let listed = |items: Vec<String>| if items.is_empty() { NONE.into() } else { items.join(", ") };
     let rows = inputs.tables.iter().map(|table| {
-        let columns = table.columns.iter().map(|column| {
-            let field = with_unit(&column.field, column.unit.as_deref().unwrap_or_default());
-            if column.header == column.field { field } else { format!("{} → {field}", column.header) }
-        });
-        let (used, ignored) = (listed(columns.collect()), listed(table.ignored.clone()));
+        let (used, ignored) =
+            (columns(table), if table.ignored.is_empty() { NONE.into() } else { table.ignored.join(", ") });
         [place(&table.pointer, &names), origin(table), table.rows.to_string(), used, ignored]
     });
     let unused =

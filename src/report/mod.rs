@@ -12,4 +12,4 @@ mod terminal;
 pub use blocks::{Figure, Report, Subject, Table};
 pub use headline::drivers;
 pub use page::{CONTENT_SECURITY_POLICY, html};
-pub use terminal::text;
+pub use terminal::{check_text, text};

@@ -6,7 +6,7 @@ use super::settings::Settings;
 use crate::assessment::summary::Headline;
 use crate::assessment::{Context, RunError};
 use crate::input::json::{self, Json};
-use crate::input::{self, Check, ErrorCode, FieldError, Files, Findings, Limits, Pointer, text};
+use crate::input::{self, Check, ErrorCode, FieldError, Files, Findings, Limits, Pointer, Preview, Previews, text};
 use crate::kinds::Runnable;
 use crate::probability::Key;
 use crate::reliability::Control;
@@ -51,11 +51,32 @@ impl Assessment {
         request: &[u8],
         files: &Files,
     ) -> Result<Self, Refusal> {
+        Self::read(request, may_call, Check::new(files, limits), &mut Vec::new())
+    }
+
+    /// As `within`, with a preview of each table whether the request is sound or not.
+    pub(crate) fn inspect(
+        limits: Limits,
+        may_call: &dyn Fn(&str) -> bool,
+        request: &[u8],
+        files: &Files,
+    ) -> (Result<Self, Refusal>, Vec<Preview>) {
+        let (mut check, mut previews) = (Check::new(files, limits), Vec::new());
+        check.previews = Previews::wanted();
+        (Self::read(request, may_call, check, &mut previews), previews)
+    }
+
+    fn read(
+        request: &[u8],
+        may_call: &dyn Fn(&str) -> bool,
+        mut check: Check,
+        previews: &mut Vec<Preview>,
+    ) -> Result<Self, Refusal> {
         let text = text::decode(request).map_err(|cause| Refusal::Malformed(format!("the request {cause}")))?;
         let json = json::parse(&text).map_err(Refusal::Malformed)?;
-        let mut check = Check::new(files, limits);
         let checked = Self::check(&json, may_call, &mut check);
         drop(json);
+        *previews = check.previews.take();
         let ((settings, checked), findings) = check.finish(checked).map_err(Refusal::Invalid)?;
         Ok(Self { settings, text: text.into_owned(), checked, findings })
     }
