@@ -45,7 +45,8 @@ fn meant<'k>(name: &str, known: impl Iterator<Item = &'k str>) -> Option<&'k str
         }
     };
     let mut near: Vec<(usize, &str)> = known.filter_map(|known| Some((distance(known)?, known))).collect();
-    near.sort_by_key(|(distance, _)| *distance);
+    near.sort_unstable();
+    near.dedup();
     match near[..] {
         [(best, _), (second, _), ..] if best == second => None,
         _ => near.first().map(|(_, known)| *known),

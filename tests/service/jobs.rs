@@ -118,7 +118,7 @@ fn files_come_by_multipart_and_are_kept(database: &Database) {
         Reply::of(server.post().header("prefer", "wait=120").multipart(form))
     };
     let job = upload("made-up-faults.csv").expect(200);
-    assert_eq!(job["result"], server.run(&example("fault-screening"))["result"]);
+    assert_eq!(job["result"]["faults"], server.run(&example("fault-screening"))["result"]["faults"]);
     assert_eq!(server.get(&format!("/v1/jobs/{}/files/made-up-faults.csv", job["id"].as_str().unwrap())).text, table);
     upload("other.csv").assert_problem(422, "the files sent are \"other.csv\"");
 

@@ -75,13 +75,15 @@ fn columns_can_be_mapped_or_written_inline() {
 fn an_ignored_column_that_may_be_a_field_is_reported_inline_as_in_a_file() {
     const FIELDS: [Field; 2] =
         [Field::text("name", "name"), Field::number("pore_pressure", "pore_pressure", Measure::of(Dimension::Stress))];
-    let mut files = Files::default();
-    files.attach("t.csv", "name,pore_pressure_at_top\na,100\n");
     for (source, warnings) in [
         (r#"{"file": "t.csv"}"#, 1),
         (r#"[{"name": "a", "pore_pressure_at_top": 100}]"#, 1),
         (r#"[{"name": "a", "pore_pressure_source": "RFT", "pore_pressure": 10}]"#, 0),
     ] {
+        let mut files = Files::default();
+        if source.contains("t.csv") {
+            files.attach("t.csv", "name,pore_pressure_at_top\na,100\n");
+        }
         let (mut check, at) = (Check::new(&files, Limits::DEFAULT), Pointer::default());
         let source: TableSource = read(&json::parse(source).unwrap(), &at, &mut check).unwrap();
         let table = source.read(&Layout { fields: &FIELDS, ..LAYOUT }, &at, &mut check);
