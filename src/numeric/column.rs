@@ -44,6 +44,10 @@ pub fn instruction_set() -> &'static str {
 impl Column {
     pub const ZERO: Self = Self([0.0; LANES]);
 
+    pub fn filled(value: f64) -> Self {
+        Self([value; LANES])
+    }
+
     pub fn zeros(count: usize) -> Vec<Self> {
         vec![Self::ZERO; count]
     }
@@ -168,6 +172,15 @@ impl Column {
 
     pub fn sum(&self) -> f64 {
         self.sum_with(self, |x, _| x)
+    }
+
+    /// A block whose first lanes hold these points, and the rest the origin.
+    pub fn block(points: &[impl AsRef<[f64]>], dimension: usize) -> Vec<Self> {
+        let mut block = Self::zeros(dimension);
+        for (lane, point) in points.iter().enumerate() {
+            block.iter_mut().zip(point.as_ref()).for_each(|(column, x)| column[lane] = *x);
+        }
+        block
     }
 
     /// The point that one lane of a block holds.

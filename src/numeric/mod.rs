@@ -7,6 +7,7 @@ mod machine;
 mod operation;
 mod pieces;
 mod program;
+mod range;
 mod real;
 pub mod search;
 
@@ -15,6 +16,7 @@ pub use graph::{Expr, Graph};
 pub use machine::Machine;
 pub use operation::{Binary, Unary};
 pub use program::Program;
+pub use range::Range;
 pub use real::Real;
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {

@@ -79,6 +79,15 @@ impl Unary {
         }
     }
 
+    /// The least and greatest argument that has a value.
+    pub fn domain(self) -> [f64; 2] {
+        match self {
+            Self::Sqrt | Self::Ln => [0.0, f64::INFINITY],
+            Self::Asin | Self::Acos => [-1.0, 1.0],
+            _ => [f64::NEG_INFINITY, f64::INFINITY],
+        }
+    }
+
     /// Whether every finite argument gives a finite value.
     pub fn is_total(self) -> bool {
         matches!(self, Self::Neg | Self::Abs | Self::Sin | Self::Cos | Self::Tan | Self::Atan | Self::Tanh)
@@ -110,11 +119,7 @@ impl Lanes<'_> {
     pub fn to_column(self) -> Column {
         match self {
             Self::Varying(column) => column.clone(),
-            Self::Constant(value) => {
-                let mut column = Column::ZERO;
-                column.fill(value);
-                column
-            }
+            Self::Constant(value) => Column::filled(value),
         }
     }
 }
