@@ -63,7 +63,7 @@ impl Graph {
 }
 
 impl Expr<'_> {
-    fn constant(self) -> Option<f64> {
+    pub(super) fn constant(self) -> Option<f64> {
         match self.operand {
             Operand::Constant(bits) => Some(f64::from_bits(bits)),
             Operand::Node(_) => None,

@@ -1,7 +1,9 @@
 //! Arithmetic that is written once and then evaluated as plain values, derivatives or vector lanes.
 
+mod cases;
 mod column;
 pub mod elementary;
+mod features;
 mod graph;
 mod machine;
 mod operation;
@@ -10,6 +12,7 @@ mod program;
 mod range;
 mod real;
 pub mod search;
+mod trend;
 
 pub use column::{Column, LANES, instruction_set, vectorised};
 pub use graph::{Expr, Graph};

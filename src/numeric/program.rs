@@ -18,13 +18,17 @@ pub(super) enum Node {
 }
 
 /// A function of numbered inputs, as a list of nodes that each use only earlier ones.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     pub(super) nodes: Vec<Node>,
     pub(super) output: Operand,
 }
 
 impl Operand {
+    pub(super) fn constant(value: f64) -> Self {
+        Self::Constant(value.to_bits())
+    }
+
     pub(super) fn node(self) -> Option<usize> {
         match self {
             Self::Node(index) => Some(index),
@@ -41,6 +45,14 @@ impl Operand {
 }
 
 impl Node {
+    pub(super) fn is_comparison(self) -> bool {
+        matches!(self, Self::Binary(Binary::Less | Binary::LessOrEqual, ..))
+    }
+
+    pub(super) fn is_kink(self) -> bool {
+        matches!(self, Self::Unary(Unary::Abs, _) | Self::Binary(Binary::Min | Binary::Max | Binary::MaxDefined, ..))
+    }
+
     /// The earlier nodes that this one reads.
     pub(super) fn sources(self) -> impl Iterator<Item = usize> {
         let sources = match self {
