@@ -261,16 +261,23 @@ impl Distribution {
         }
     }
 
-    /// The normal score of `x`; none outside the distribution's range.
-    pub fn score(&self, x: f64) -> Option<f64> {
+    pub fn is_stepped(&self) -> bool {
+        matches!(self, Self::Empirical(_))
+    }
+
+    /// The least and greatest normal score of `x`, which differ on a step; none outside the distribution's range.
+    pub fn scores(&self, x: f64) -> Option<[f64; 2]> {
         const REACH: f64 = 30.0;
-        (self.at(-REACH)..=self.at(REACH)).contains(&x).then(|| {
-            // On a step of an empirical distribution, the middle of the step.
-            let ends = [bisect(-REACH, REACH, |z| self.at(z) >= x), bisect(-REACH, REACH, |z| self.at(z) > x)];
-            // The lower tail keeps its digits, so the upper one is mirrored.
-            let side = if ends[0] + ends[1] > 0.0 { -1.0 } else { 1.0 };
-            side * normal::quantile(0.5 * (normal::cdf(side * ends[0]) + normal::cdf(side * ends[1])))
-        })
+        let ends = || [bisect(-REACH, REACH, |z| self.at(z) >= x), bisect(-REACH, REACH, |z| self.at(z) > x)];
+        (self.at(-REACH)..=self.at(REACH)).contains(&x).then(ends)
+    }
+
+    /// The normal score of `x`, or of the middle of its step.
+    pub fn score(&self, x: f64) -> Option<f64> {
+        let ends = self.scores(x)?;
+        // The lower tail keeps its digits, so the upper one is mirrored.
+        let side = if ends[0] + ends[1] > 0.0 { -1.0 } else { 1.0 };
+        Some(side * normal::quantile(0.5 * (normal::cdf(side * ends[0]) + normal::cdf(side * ends[1]))))
     }
 
     /// The mean and the standard deviation.

@@ -25,7 +25,7 @@ pub struct DesignPoints {
 }
 
 /// A direction that is the same on every run and favours no variable.
-fn direction(dimension: usize, index: usize) -> Vec<f64> {
+pub(super) fn direction(dimension: usize, index: usize) -> Vec<f64> {
     let raw: Vec<f64> = (0..dimension).map(|i| normal::quantile(Key::new(index as u64).number(i).uniform())).collect();
     scaled(&raw, 1.0 / norm(&raw))
 }

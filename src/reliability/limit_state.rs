@@ -71,11 +71,8 @@ impl LimitState {
 
     /// The limit state that fails exactly where this one does not.
     pub fn complement(&self) -> Self {
-        let graph = Graph::default();
-        let g = self.program.value(&(0..self.dimension()).map(|i| graph.input(i)).collect::<Vec<_>>());
-        let defined = g.binary(Binary::MaxDefined, f64::MIN.into());
         // The least positive number keeps g = 0 on the failing side of the original.
-        Self { space: self.space.clone(), program: graph.compile(-defined + f64::MIN_POSITIVE) }
+        self.mapped(|g| -g.binary(Binary::MaxDefined, f64::MIN.into()) + f64::MIN_POSITIVE)
     }
 
     pub fn program(&self) -> &Program {
@@ -83,16 +80,28 @@ impl LimitState {
     }
 
     pub fn pieces(&self, most: usize) -> impl Iterator<Item = Self> {
-        self.program.pieces(most).into_iter().map(|program| Self { space: self.space.clone(), program })
+        self.program.pieces(most).into_iter().map(|program| self.beside(program))
+    }
+
+    /// Another function of the same variables.
+    pub fn beside(&self, program: Program) -> Self {
+        Self { space: self.space.clone(), program }
+    }
+
+    /// The limit state that `shape` makes of this function's value.
+    pub fn mapped(&self, shape: impl for<'g> Fn(Expr<'g>) -> Expr<'g>) -> Self {
+        let graph = Graph::default();
+        let g = self.program.value(&(0..self.dimension()).map(|i| graph.input(i)).collect::<Vec<_>>());
+        self.beside(graph.compile(shape(g)))
     }
 
     pub fn value(&self, u: &[f64]) -> f64 {
-        self.program.value(&self.space.with_slopes(u).0)
+        self.program.value(&self.space.with_slopes_of(self.program.inputs(), u).0)
     }
 
     /// g and its derivative by each variable's own normal score.
     pub fn gradient_by_scores(&self, u: &[f64]) -> (f64, Vec<f64>) {
-        let (values, slopes) = self.space.with_slopes(u);
+        let (values, slopes) = self.space.with_slopes_of(self.program.inputs(), u);
         let (g, mut gradient) = self.program.gradient(&values);
         gradient.iter_mut().zip(slopes).for_each(|(entry, slope)| *entry *= slope);
         (g, gradient)
@@ -100,7 +109,7 @@ impl LimitState {
 
     pub fn gradient(&self, u: &[f64]) -> (f64, Vec<f64>) {
         let (g, by_scores) = self.gradient_by_scores(u);
-        (g, self.space.gradient_by_u(by_scores))
+        (g, self.space.gradient_by_u(by_scores, u))
     }
 
     pub fn evaluator(&self) -> Evaluator<'_> {
