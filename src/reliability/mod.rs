@@ -1,11 +1,13 @@
 //! The probability that a limit state is at or below zero, and what drives it. A file holds one method.
 
+mod bend;
 pub mod checked;
 mod control;
 pub mod curve;
 pub mod design_points;
 mod estimate;
 pub mod form;
+mod gaussian;
 pub mod importance;
 mod limit_state;
 mod mixture;
