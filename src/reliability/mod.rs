@@ -13,6 +13,7 @@ mod limit_state;
 mod mixture;
 pub mod monte_carlo;
 mod proposal;
+mod region;
 pub mod response_surface;
 mod scouts;
 pub mod sobol;

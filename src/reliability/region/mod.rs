@@ -1,0 +1,6 @@
+//! One failure region at a time: where the formula says it is, and a density that fits it however thin it is.
+
+mod cell;
+mod polytope;
+
+pub use cell::Cells;
