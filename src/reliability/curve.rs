@@ -7,8 +7,9 @@ use rayon::prelude::*;
 use super::checked::{COMMON, contradicts};
 use super::design_points::DesignPoints;
 use super::estimate::blocks;
+use super::gaussian::Gaussian;
 use super::limit_state::fails;
-use super::mixture::{Gaussian, Mixture};
+use super::mixture::Mixture;
 use super::proposal::{self, LEAST_PF, Proposal};
 use super::{Cancelled, Effort, LimitState, Progress, sample_in_chunks, subset};
 use crate::numeric::{Column, distance};
@@ -27,7 +28,8 @@ pub struct Point {
 /// One member's probability, and what its guard saw.
 pub struct Member {
     pub point: Point,
-    pub is_contradicted: bool,
+    /// The shared draws missed a region, so `point` is not to be used.
+    pub needs_own_draws: bool,
     /// The share of failures where g is undefined.
     pub undefined_share: f64,
     pub failing_points: Vec<Vec<f64>>,
@@ -38,6 +40,8 @@ enum Aim {
     Certain(bool),
     Common,
     Rare(Proposal),
+    /// In a region too thin to share draws with other members.
+    Thin,
     /// None was found; the probability is below this bound.
     Nowhere(f64),
 }
@@ -75,20 +79,21 @@ pub fn estimate(family: &[LimitState], effort: Effort, key: Key, progress: Progr
     let mut points = Vec::new();
     let absorb = |totals: &mut Vec<Sums>, part: Vec<Sums>, drawn: u64| {
         totals.as_flattened_mut().iter_mut().zip(part.as_flattened()).for_each(|(total, sum)| *total += sum);
-        let nominal_draws = (mixture.parts[0].0 * drawn as f64) as u64;
+        let nominal_draws = (mixture.parts()[0].0 * drawn as f64) as u64;
         points = totals.iter().zip(&aims).map(|(sums, aim)| point(*sums, aim, nominal_draws.max(1))).collect();
         let sought = points.iter().zip(&aims).filter(|(_, aim)| matches!(aim, Aim::Common | Aim::Rare(_)));
         sought.map(|(point, _)| effort.needed(drawn, point.cov)).max().unwrap_or(drawn)
     };
     let cost = mixture.cost() + family.iter().map(LimitState::cost).sum::<usize>();
     sample_in_chunks(&mut vec![[0.0; 4]; family.len()], effort.budget(cost), progress, draw, absorb)?;
-    let member = |(point, guard): (Point, Option<subset::Run>)| Member {
+    let member = |((point, guard), aim): ((Point, Option<subset::Run>), &Aim)| Member {
         point,
-        is_contradicted: guard.as_ref().zip(point.interval).is_some_and(|(guard, ends)| contradicts(guard, 1, ends)),
+        needs_own_draws: matches!(aim, Aim::Thin)
+            || guard.as_ref().zip(point.interval).is_some_and(|(guard, ends)| contradicts(guard, 1, ends)),
         undefined_share: guard.as_ref().map_or(0.0, |guard| guard.undefined_share),
         failing_points: guard.map(|guard| guard.failing_points).unwrap_or_default(),
     };
-    Ok(points.into_iter().zip(guards).map(member).collect())
+    Ok(points.into_iter().zip(guards).zip(&aims).map(member).collect())
 }
 
 fn aim(member: &LimitState, key: Key, progress: Progress) -> Result<(Aim, Option<subset::Run>), Cancelled> {
@@ -100,7 +105,12 @@ fn aim(member: &LimitState, key: Key, progress: Progress) -> Result<(Aim, Option
         return Ok((Aim::Common, Some(guard)));
     }
     let proposal = proposal::fit(member, &mut DesignPoints::find(member, progress)?, &guard, 1, key, progress)?;
-    Ok((proposal.filter(|proposal| proposal.pf > LEAST_PF).map_or(Aim::Nowhere(guard.bound), Aim::Rare), Some(guard)))
+    let aim = match proposal.filter(|proposal| proposal.pf > LEAST_PF) {
+        Some(proposal) if proposal.is_thin || proposal.unsampled > 0.0 => Aim::Thin,
+        Some(proposal) => Aim::Rare(proposal),
+        None => Aim::Nowhere(guard.bound),
+    };
+    Ok((aim, Some(guard)))
 }
 
 /// The variables' own density, then each member's mixture unless a neighbour's will serve.
@@ -110,9 +120,9 @@ fn shared_mixture(aims: &[Aim], dimension: usize) -> Mixture {
         let Aim::Rare(own) = aim else { continue };
         let serves = |other: &&Proposal| {
             let is_near =
-                |part: &Gaussian| other.mixture.parts.iter().any(|(_, near)| distance(&near.mean, &part.mean) < 0.7);
+                |part: &Gaussian| other.mixture.parts().iter().any(|(_, near)| distance(&near.mean, &part.mean) < 0.7);
             (own.pf / other.pf).ln().abs() < 2.0
-                && own.mixture.parts.iter().all(|(share, part)| *share < 0.1 || is_near(part))
+                && own.mixture.parts().iter().all(|(share, part)| *share < 0.1 || is_near(part))
         };
         if !kept.iter().any(serves) {
             kept.push(own);
@@ -122,7 +132,7 @@ fn shared_mixture(aims: &[Aim], dimension: usize) -> Mixture {
     let nominal = (0.2 * kept.iter().map(|proposal| share(proposal)).sum::<f64>()).max(6.0);
     let aimed = kept
         .iter()
-        .flat_map(|proposal| proposal.mixture.parts.iter().map(|(own, part)| (own * share(proposal), part.clone())));
+        .flat_map(|proposal| proposal.mixture.parts().iter().map(|(own, part)| (own * share(proposal), part.clone())));
     Mixture::new([(nominal, Gaussian::unit(vec![0.0; dimension]))].into_iter().chain(aimed).collect(), WEIGHT_UNIT)
 }
 

@@ -1,11 +1,16 @@
 //! Importance sampling from a fixed mixture. The draws are fresh, so fitting the mixture adds no bias.
 
 use super::estimate::{KEPT_FAILURES, blocks};
-use super::limit_state::fails;
-use super::mixture::Mixture;
+use super::mixture::{Mixture, Weighted};
 use super::{Cancelled, Effort, Estimate, LimitState, Progress, Sampler, sample_in_chunks};
 use crate::numeric::Column;
 use crate::probability::{Key, interval};
+
+/// In simple operations. It cuts the budget only for a mixture of hundreds of fitted regions, or of bent ones.
+const MOST_WEIGHING: f64 = 5e10;
+/// Past this relative variance of one draw, the heaviest weights have probably not been seen, and the variance is too
+/// low. The interval is then twice as wide.
+const UNEVEN_WEIGHTS: f64 = 1000.0;
 
 #[derive(Default)]
 struct Tally {
@@ -25,21 +30,20 @@ pub(super) fn sample(
 ) -> Result<Estimate, Cancelled> {
     progress.stage("importance sampling");
     let draw = |estimate: &Estimate, chunk: usize, draws: usize| {
-        let (mut stream, mut evaluator) = (key.number(chunk).stream(), limit_state.evaluator());
-        let (mut u, mut scratch) = (Column::zeros(limit_state.dimension()), Column::zeros(limit_state.dimension()));
-        let (mut weights, mut tally) = (Column::ZERO, Tally::default());
+        let (mut stream, mut sampler) = (key.number(chunk).stream(), mixture.sampler(limit_state));
+        let mut block = Weighted { u: Column::zeros(limit_state.dimension()), weights: Column::ZERO };
+        let mut tally = Tally::default();
         for lanes in blocks(draws) {
-            mixture.draw(&mut u, lanes, &mut stream);
-            mixture.weigh(&mut weights, lanes, &u, &mut scratch);
-            let g = evaluator.run(&u);
-            weights.update(g, |weight, g| if fails(g) { weight } else { 0.0 });
+            mixture.draw(&mut block.u, lanes, &mut stream);
+            let g = sampler.weigh(&mut block, lanes);
+            let Weighted { u, weights } = &block;
             tally.failures += weights.count(|weight| weight > 0.0) as u64;
             tally.sum += weights.sum();
-            tally.squares += weights.dot(&weights);
+            tally.squares += weights.dot(weights);
             tally.undefined += weights.sum_with(g, |weight, g| if g.is_nan() { weight } else { 0.0 });
             if estimate.wants_points() && tally.points.len() < KEPT_FAILURES / 4 {
                 tally.points.extend(
-                    (0..lanes).filter(|&lane| weights[lane] > 0.0).map(|lane| (weights[lane], Column::lane(&u, lane))),
+                    (0..lanes).filter(|&lane| weights[lane] > 0.0).map(|lane| (weights[lane], Column::lane(u, lane))),
                 );
             }
         }
@@ -61,12 +65,15 @@ pub(super) fn sample(
         let relative_variance = total.squares / total.sum / total.sum - 1.0 / drawn as f64;
         estimate.cov =
             (estimate.failures > 1 && relative_variance.is_finite()).then(|| relative_variance.max(0.0).sqrt());
-        estimate.interval = estimate.cov.map_or([0.0, 1.0], |cov| interval::relative(estimate.pf, cov));
+        let allowance = |cov: f64| if cov * cov * drawn as f64 > UNEVEN_WEIGHTS { 2.0 * cov } else { cov };
+        estimate.interval = estimate.cov.map_or([0.0, 1.0], |cov| interval::relative(estimate.pf, allowance(cov)));
         estimate.trace();
         effort.needed(drawn, estimate.cov)
     };
     let mut estimate = Estimate::empty(Sampler::Importance);
-    sample_in_chunks(&mut estimate, effort.budget(2 * (limit_state.cost() + mixture.cost())), progress, draw, absorb)?;
+    let affordable = effort.samples.unwrap_or((MOST_WEIGHING / mixture.cost() as f64) as u64);
+    let budget = effort.budget(2 * (limit_state.cost() + mixture.cost())).min(affordable);
+    sample_in_chunks(&mut estimate, budget, progress, draw, absorb)?;
     Ok(estimate)
 }
 

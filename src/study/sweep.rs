@@ -63,7 +63,7 @@ impl Sweep<'_> {
             chances.push(match shared.next() {
                 None => modes::assess(&given(value), plan, key, progress, &mut found)?.chance,
                 // The shared draws missed a region here, so this value gets the full check by itself.
-                Some(Member { is_contradicted: true, .. }) => {
+                Some(Member { needs_own_draws: true, .. }) => {
                     modes::assess(&given(value), &Plan::probability_only(effort), key, progress, &mut found)?.chance
                 }
                 Some(Member { point, undefined_share, failing_points, .. }) => {

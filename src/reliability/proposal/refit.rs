@@ -7,17 +7,14 @@ use rayon::prelude::*;
 
 use crate::numeric::elementary::exp_saturating;
 use crate::numeric::{Column, LANES};
-use crate::reliability::mixture::{Gaussian, Spread};
+use crate::reliability::gaussian::{Gaussian, Spread};
+use crate::reliability::mixture::{Mixture, Weighted};
 
 /// Beyond this many variables a full covariance costs more to learn and to weigh than it saves.
 const MOST_FULLY_FITTED: usize = 12;
 const FEWEST_DRAWS: f64 = 12.0;
-
-/// A block of draws with their weights.
-pub struct Weighted {
-    pub u: Vec<Column>,
-    pub weights: Column,
-}
+/// Among more parts than this, the small ones get only a new share: too few draws fall to each to learn more.
+const MOST_REFITTED: usize = 32;
 
 /// Weighted sums of the draws' offsets from an origin.
 struct Sums {
@@ -69,7 +66,7 @@ impl Sums {
         if is_full && draws > 5.0 * size * size {
             let covariance = (&self.second / self.weight - &shift * shift.transpose()) * margin;
             if let Some(factor) = (covariance + DMatrix::identity(mean.len(), mean.len()) * 1e-14).cholesky() {
-                return Some(Gaussian { mean, spread: Spread::Full(factor.unpack()) });
+                return Some(Gaussian::new(mean, Spread::Full(factor.unpack())));
             }
         }
         // Variances that differ from the typical one by no more than chance take the typical one.
@@ -79,7 +76,7 @@ impl Sums {
         let std = |&own: &f64| {
             (margin * if (own / typical).ln().abs() > 3.0 * (2.0 / draws).sqrt() { own } else { typical }).sqrt()
         };
-        Some(Gaussian { mean, spread: Spread::Diagonal(variances.iter().map(std).collect()) })
+        Some(Gaussian::new(mean, Spread::Diagonal(variances.iter().map(std).collect())))
     }
 }
 
@@ -87,12 +84,9 @@ impl Sums {
 pub fn overall(failures: &[Vec<f64>]) -> Option<Gaussian> {
     let origin = vec![0.0; failures.first()?.len()];
     let block = |points: &[Vec<f64>]| {
-        let mut block = Weighted { u: Column::zeros(origin.len()), weights: Column::ZERO };
-        for (lane, point) in points.iter().enumerate() {
-            block.weights[lane] = 1.0;
-            block.u.iter_mut().zip(point).for_each(|(column, x)| column[lane] = *x);
-        }
-        block
+        let mut weights = Column::ZERO;
+        weights[..points.len()].fill(1.0);
+        Weighted { u: Column::block(points, origin.len()), weights }
     };
     let blocks: Vec<Weighted> = failures.chunks(LANES).map(block).collect();
     let mut sums = Sums::over(blocks.iter().map(|block| (&block.u[..], block.weights.clone())), &origin);
@@ -115,16 +109,37 @@ pub fn heaviest(sample: &[Weighted], least: f64) -> Vec<Vec<f64>> {
 /// The same parts in the same order, each refitted to the failures that it explains.
 pub fn step(parts: &[(f64, Gaussian)], mut sample: Vec<Weighted>) -> Vec<(f64, Gaussian)> {
     clip_weights(&mut sample);
-    let explained: Vec<Vec<Column>> = sample.par_iter().map(|block| share_out(parts, block)).collect();
+    let mixture = Mixture::new(parts.iter().map(|(share, part)| (share.max(1e-12), part.clone())).collect(), 1.0);
     let total: f64 = sample.iter().map(|block| block.weights.sum()).sum();
+    let is_refitted =
+        |index: usize| parts.len() <= MOST_REFITTED || index == 0 || parts[index].0 * MOST_REFITTED as f64 > 1.0;
+    let share_block = |block: &Weighted| -> (Vec<f64>, Vec<Option<Box<Explained>>>) {
+        let own = |(index, own): (usize, Explained)| (own.weights.sum(), is_refitted(index).then(|| Box::new(own)));
+        share_out(&mixture, block).into_iter().enumerate().map(own).unzip()
+    };
+    let (sums, explained): (Vec<_>, Vec<_>) = sample.par_iter().map(share_block).unzip();
     let refit = |(index, (_, part)): (usize, &(f64, Gaussian))| {
-        let sums = Sums::over(
-            sample.iter().zip(&explained).map(|(block, shares)| (&block.u[..], shares[index].clone())),
-            &part.mean,
-        );
-        ((sums.weight / total).max(1e-6), sums.gaussian(&part.mean).unwrap_or_else(|| part.clone()))
+        let share = (sums.iter().map(|sums| sums[index]).sum::<f64>() / total).max(1e-6);
+        let blocks = sample.iter().zip(&explained).filter_map(|(block, parts)| {
+            let own = parts[index].as_ref()?;
+            Some((own.straightened.as_deref().unwrap_or(&block.u), own.weights.clone()))
+        });
+        let fitted = Sums::over(blocks, &part.mean).gaussian(&part.mean);
+        (share, fitted.map_or_else(|| part.clone(), |fitted| keep_shape(fitted, part)))
     };
     parts.par_iter().enumerate().map(refit).collect()
+}
+
+/// A fit by coordinates cannot follow a region that is thin across them, and then the old spread stays.
+fn keep_shape(fitted: Gaussian, old: &Gaussian) -> Gaussian {
+    let is_coarser =
+        matches!((&fitted.spread, &old.spread), (Spread::Diagonal(_), Spread::Axes { .. } | Spread::Full(_)))
+            && fitted.ln_volume() > old.ln_volume() + 1.0;
+    Gaussian {
+        bend: old.bend.clone(),
+        spread: if is_coarser { old.spread.clone() } else { fitted.spread },
+        mean: fitted.mean,
+    }
 }
 
 /// Caps the largest weights, so that a few lucky draws cannot collapse the fit (Koblents and Míguez 2015).
@@ -136,24 +151,29 @@ fn clip_weights(sample: &mut [Weighted]) {
     sample.iter_mut().for_each(|block| block.weights.iter_mut().for_each(|weight| *weight = (*weight / cap).min(1.0)));
 }
 
+/// One part's share of the weights of a block, and the draws before its bend if it has one.
+struct Explained {
+    weights: Column,
+    straightened: Option<Vec<Column>>,
+}
+
 /// Each draw's weight, divided among the parts in proportion to their densities there.
-fn share_out(parts: &[(f64, Gaussian)], block: &Weighted) -> Vec<Column> {
-    let (mut shares, mut scratch) = (Column::zeros(parts.len()), Column::zeros(block.u.len()));
-    let (mut largest, mut sum) = (Column::ZERO, Column::ZERO);
-    largest.fill(f64::MIN);
-    for (out, (share, part)) in shares.iter_mut().zip(parts) {
-        part.ln_ratio(out, share.ln(), &block.u, &mut scratch);
-        largest.update(out, f64::max);
-    }
+fn share_out(mixture: &Mixture, block: &Weighted) -> Vec<Explained> {
+    let (mut shares, mut largest, mut sum) = (Vec::new(), Column::filled(f64::MIN), Column::ZERO);
+    mixture.for_each_part(&block.u, &mut Column::zeros(block.u.len()), |index, ratio, seen| {
+        largest.update(ratio, f64::max);
+        let straightened = mixture.parts()[index].1.bend.as_ref().map(|_| seen.to_vec());
+        shares.push(Explained { weights: ratio.clone(), straightened });
+    });
     for out in &mut shares {
-        out.update(
+        out.weights.update(
             &largest,
             #[inline(always)]
             |ratio, largest| exp_saturating((ratio - largest).max(-100.0)),
         );
-        sum.add_scaled(1.0, out);
+        sum.add_scaled(1.0, &out.weights);
     }
     sum.update(&block.weights, |sum, weight| weight / sum);
-    shares.iter_mut().for_each(|out| out.update(&sum, |density, scale| density * scale));
+    shares.iter_mut().for_each(|out| out.weights.update(&sum, |density, scale| density * scale));
     shares
 }

@@ -2,5 +2,7 @@
 
 mod cell;
 mod polytope;
+mod shape;
 
 pub use cell::Cells;
+pub use shape::{Outline, Shape, filled_share};
