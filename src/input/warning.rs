@@ -22,6 +22,7 @@ pub enum Code {
     FormInaccurate,
     SormUndefined,
     NoFailuresSampled,
+    FewFailures,
     NoFailureFound,
     EstimatesDisagree,
     UndefinedLimitState,

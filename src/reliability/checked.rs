@@ -3,10 +3,12 @@
 //! 1. Subset simulation, which needs no gradient, gives a rough probability and failing points.
 //! 2. A common event is then counted by plain Monte Carlo, which can miss nothing that matters.
 //! 3. A rare one is sampled from a mixture over the design points and whatever the other searches found.
-//! 4. If that disagrees with step 1, both run again with more effort, and the result says so.
+//! 4. If the searches found probability that the sampler did not, both run again with more effort. If that does not
+//!    settle it, the interval is widened and the result says so.
 
 use super::design_points::DesignPoints;
-use super::{Cancelled, Effort, Estimate, LimitState, Progress, Sampler, importance, monte_carlo, proposal, subset};
+use super::proposal::{self, Proposal};
+use super::{Cancelled, Effort, Estimate, LimitState, Progress, Sampler, importance, monte_carlo, proof, subset};
 use crate::probability::Key;
 
 /// From here up, plain Monte Carlo reaches 1% in half a million draws.
@@ -23,16 +25,19 @@ pub struct Checked {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Verdict {
     Confirmed,
-    /// The first attempt disagreed with the guard, and a larger one agreed.
-    ConfirmedOnRetry,
-    /// The guard still gives this larger probability; the interval has been widened to hold it.
+    /// The searches point to this larger probability; the interval has been widened to hold it.
     Contradicted(f64),
-    NoFailureFound,
+    /// The interval's upper end is what the searches can vouch for, or what the formula's bounds prove.
+    NoFailureFound {
+        is_proved: bool,
+    },
 }
 
 impl Checked {
     fn unopposed(estimate: Estimate) -> Self {
-        Self { verdict: if estimate.failures == 0 { Verdict::NoFailureFound } else { Verdict::Confirmed }, estimate }
+        let verdict =
+            if estimate.failures == 0 { Verdict::NoFailureFound { is_proved: false } } else { Verdict::Confirmed };
+        Self { verdict, estimate }
     }
 }
 
@@ -56,9 +61,8 @@ pub fn estimate(
     estimate.undefined = guard.undefined_share * estimate.pf;
     estimate.failing_points = guard.failing_points.into_iter().map(|u| (1.0, u)).collect();
     let verdict = match survived.verdict {
-        Verdict::NoFailureFound => Verdict::Confirmed,
+        Verdict::NoFailureFound { .. } | Verdict::Confirmed => Verdict::Confirmed,
         Verdict::Contradicted(survival) => Verdict::Contradicted(1.0 - survival),
-        agreed => agreed,
     };
     Ok(Checked { estimate, verdict })
 }
@@ -83,19 +87,17 @@ fn with_guard(
         return Ok(Checked::unopposed(estimate));
     }
     let Some(first) = sample_rare(limit_state, points, &guard, 1, effort, key, progress)? else {
-        return nothing_found(limit_state, points, &guard, effort, key, progress);
+        return nothing_found(limit_state, points, guard, effort, key, progress);
     };
-    if !contradicts(&guard, 1, first.interval) {
-        return Ok(Checked::unopposed(first));
+    if !matches!(first.verdict, Verdict::Contradicted(_)) {
+        return Ok(first);
     }
     let key = key.purpose("retry");
-    let guard = subset::run(limit_state, BOOST, key, progress)?;
-    let mut estimate = sample_rare(limit_state, points, &guard, BOOST, effort, key, progress)?.unwrap_or(first);
-    if !contradicts(&guard, BOOST, estimate.interval) {
-        return Ok(Checked { estimate, verdict: Verdict::ConfirmedOnRetry });
+    let mut larger = subset::run(limit_state, BOOST, key, progress)?;
+    if larger.failures == 0 {
+        larger.failing_points = guard.failing_points;
     }
-    estimate.interval[1] = (guard.pf * scatter(&guard, BOOST).sqrt()).min(1.0);
-    Ok(Checked { estimate, verdict: Verdict::Contradicted(guard.pf) })
+    Ok(sample_rare(limit_state, points, &larger, BOOST, effort, key, progress)?.unwrap_or(first))
 }
 
 fn sample_rare(
@@ -106,16 +108,50 @@ fn sample_rare(
     effort: Effort,
     key: Key,
     progress: Progress,
-) -> Result<Option<Estimate>, Cancelled> {
+) -> Result<Option<Checked>, Cancelled> {
     let Some(proposal) = proposal::fit(limit_state, points, guard, boost, key, progress)? else { return Ok(None) };
     let weighted_cost = proposal.relative_variance * (limit_state.cost() + proposal.mixture.cost()) as f64;
     let key = key.purpose("final");
-    let estimate = if weighted_cost * proposal.pf > limit_state.cost() as f64 {
-        monte_carlo::plain(limit_state, effort, key, progress)?
-    } else {
-        importance::sample(limit_state, &proposal.mixture, effort, key, progress)?
+    if weighted_cost * proposal.pf > limit_state.cost() as f64 {
+        return Ok(Some(Checked::unopposed(monte_carlo::plain(limit_state, effort, key, progress)?)));
+    }
+    let mut estimate = importance::sample(limit_state, &proposal.mixture, effort, key, progress)?;
+    let [low, high] = estimate.interval;
+    let unseen = unseen_share(limit_state, &proposal, guard, &estimate);
+    // Each objection, as the probability that it points to and the upper end that would allow for it.
+    let objections = [
+        contradicts(guard, boost, estimate.interval).then(|| (guard.pf, guard.pf * scatter(guard, boost).sqrt())),
+        (proposal.least_pf > high).then_some((proposal.least_pf, 2.0 * (proposal.least_pf + high))),
+        (proposal.unsampled > 0.25 * (high - low))
+            .then_some((estimate.pf + proposal.unsampled, high + 3.0 * proposal.unsampled)),
+        unseen.map(|share| (estimate.pf / (1.0 - share), high / (1.0 - share).powi(2))),
+    ];
+    let Some((pf, upper)) = objections.into_iter().flatten().max_by(|a, b| a.1.total_cmp(&b.1)) else {
+        return Ok(Some(Checked::unopposed(estimate)));
     };
-    Ok(Some(estimate))
+    estimate.pf = estimate.pf.max(proposal.least_pf);
+    estimate.interval = [low.max(proposal.least_pf), upper.min(1.0)];
+    Ok(Some(Checked { estimate, verdict: Verdict::Contradicted(pf.min(1.0)) }))
+}
+
+/// The share of the guard's failures that lie where the sampler all but never draws, if its interval cannot hold that.
+///
+/// The sampler's own variance knows nothing of such places, and so its interval can be narrow and wrong.
+fn unseen_share(
+    limit_state: &LimitState,
+    proposal: &Proposal,
+    guard: &subset::Run,
+    estimate: &Estimate,
+) -> Option<f64> {
+    const MOST: f64 = 0.9;
+    let cov = estimate.cov?;
+    // One draw of this weight would move the estimate by more than its interval's whole width.
+    let heavy = 4.0 * cov * estimate.pf * estimate.samples as f64 / proposal.mixture.unit;
+    let weights = proposal.mixture.weights_at(limit_state, &guard.failing_points);
+    let share = weights.iter().filter(|&&weight| weight > heavy).count() as f64 / weights.len().max(1) as f64;
+    // A guard that found less than the sampler speaks for only that much of it.
+    let share = share * (guard.pf / estimate.pf).min(1.0);
+    (share > (2.0 * cov).max(0.01)).then_some(share.min(MOST))
 }
 
 /// The factor by which a guard's estimate can exceed the truth by chance: four standard deviations.
@@ -132,24 +168,26 @@ pub(super) fn contradicts(guard: &subset::Run, boost: usize, [_, high]: [f64; 2]
 fn nothing_found(
     limit_state: &LimitState,
     points: &mut DesignPoints,
-    guard: &subset::Run,
+    mut guard: subset::Run,
     effort: Effort,
     key: Key,
     progress: Progress,
 ) -> Result<Checked, Cancelled> {
+    let proof = proof::attempt(limit_state, progress)?;
     let mut estimate =
         Estimate { samples: guard.evaluations, interval: [0.0, guard.bound], ..Estimate::empty(Sampler::Subset) };
-    if guard.bound > CONVINCING_BOUND {
+    if guard.bound.min(proof.unproved) > CONVINCING_BOUND || !proof.failures.is_empty() {
         let key = key.purpose("last resort");
-        estimate = match sample_rare(limit_state, points, guard, BOOST, effort, key, progress)? {
-            Some(found) => found,
-            None => monte_carlo::plain(
-                limit_state,
-                Effort { samples: effort.samples.or(Some(10_000_000)), ..effort },
-                key,
-                progress,
-            )?,
-        };
+        guard.failing_points.extend(proof.failures);
+        let counted = Effort { samples: effort.samples.or(Some(10_000_000)), ..effort };
+        match sample_rare(limit_state, points, &guard, BOOST, effort, key, progress)? {
+            Some(found) if found.estimate.failures > 0 => return Ok(found),
+            _ => estimate = monte_carlo::plain(limit_state, counted, key, progress)?,
+        }
+    }
+    if estimate.failures == 0 && proof.unproved <= estimate.interval[1].max(CONVINCING_BOUND) {
+        estimate.interval[1] = proof.unproved;
+        return Ok(Checked { estimate, verdict: Verdict::NoFailureFound { is_proved: true } });
     }
     Ok(Checked::unopposed(estimate))
 }

@@ -12,6 +12,7 @@ pub mod importance;
 mod limit_state;
 mod mixture;
 pub mod monte_carlo;
+mod proof;
 mod proposal;
 mod region;
 pub mod response_surface;

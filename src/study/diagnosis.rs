@@ -13,6 +13,8 @@ use crate::reliability::{Effort, Estimate, LimitState};
 
 /// FORM is called inaccurate when it is off by this factor.
 const MISLEADING_FACTOR: f64 = 1.5;
+/// An estimate from fewer failing draws than this earns a warning.
+const FEWEST_FAILURES: u64 = 10;
 /// The share of failures with an impossible value that earns a warning.
 const NOTABLE_SHARE: f64 = 0.05;
 /// A value whose normal score is beyond this is all but impossible.
@@ -65,15 +67,15 @@ impl Diagnosis<'_> {
     pub fn verdict(&mut self, checked: &Checked) {
         match checked.verdict {
             Verdict::Confirmed => {}
-            Verdict::ConfirmedOnRetry => self.warn(Code::EstimatesDisagree, "Two independent estimates disagreed at first. Both were repeated with more effort, and then agreed."),
-            Verdict::Contradicted(guard) => self.warn(
+            Verdict::Contradicted(other) => self.warn(
                 Code::EstimatesDisagree,
-                format_args!("Sampling gives {} but subset simulation {}, so a failure region may be missed. The interval covers both.", figure(checked.estimate.pf), figure(guard)),
+                format_args!("Sampling gives {}, but the searches point to about {}, so a failure region may be missed. The interval covers both.", figure(checked.estimate.pf), figure(other)),
             ),
-            Verdict::NoFailureFound => self.warn(
-                Code::NoFailureFound,
-                format_args!("No search found a failure. Pf is given as 0, and the evidence bounds it at {}.", figure(checked.estimate.interval[1])),
-            ),
+            Verdict::NoFailureFound { is_proved } => {
+                let bound = figure(checked.estimate.interval[1]);
+                let support = if is_proved { "the bounds of the formula prove that it is" } else { "the searches suggest, but cannot prove, that it is" };
+                self.warn(Code::NoFailureFound, format_args!("No search found a failure. Pf is given as 0, and {support} below {bound}."));
+            }
         }
     }
 
@@ -97,6 +99,13 @@ impl Diagnosis<'_> {
 
     pub fn sampled(&mut self, estimate: &Estimate, effort: Effort) {
         self.undefined(estimate.undefined);
+        if (1..FEWEST_FAILURES).contains(&estimate.failures) && estimate.pf < 0.5 {
+            let (failures, draws) = (estimate.failures, estimate.samples);
+            self.warn(
+                Code::FewFailures,
+                format_args!("Only {failures} of {draws} draws failed, so Pf may be off by a large factor. Go by the interval, or take more draws."),
+            );
+        }
         if effort.is_missed_by(estimate.cov) {
             let (cov, draws) = (figure(estimate.cov.unwrap_or_default()), estimate.samples);
             self.warn(
@@ -109,10 +118,11 @@ impl Diagnosis<'_> {
         }
     }
 
+    /// Unless FORM was requested, Pf does not rest on it, and only what concerns the drivers is worth a warning.
     pub fn form(&mut self, points: &DesignPoints, sampled: Option<&Estimate>, was_requested: bool) {
         let point = match points.nearest() {
             Ok(point) => point,
-            Err(_) if !was_requested && sampled.is_some_and(|sampled| sampled.pf == 0.0 || sampled.pf == 1.0) => return,
+            Err(_) if !was_requested => return,
             Err(stop) => {
                 return self.warn(
                     Code::FormNotConverged,
@@ -132,7 +142,7 @@ impl Diagnosis<'_> {
                 format_args!("At least {} design points matter. {advice}", others + 1),
             );
         }
-        let Some(Estimate { pf, interval: [low, high], .. }) = sampled else { return };
+        let Some(Estimate { pf, interval: [low, high], .. }) = sampled.filter(|_| was_requested) else { return };
         // Near 1, it is the chance of survival that can be far off.
         let (form, low, high) =
             if *pf > 0.5 { (normal::cdf(point.beta), 1.0 - high, 1.0 - low) } else { (point.pf(), *low, *high) };

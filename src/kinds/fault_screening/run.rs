@@ -29,10 +29,8 @@ impl Screening {
     fn screen(&self, row: usize, key: Key, progress: Progress) -> Result<Screened, Cancelled> {
         let (model, table, mut warnings) = (self.list.model(row), &self.list.table, Vec::new());
         let assessed = modes::assess(&model, &self.plan, key, progress, &mut warnings)?;
-        // A screening reports no FORM result, so doubts about FORM would only be noise.
-        warnings.retain(|warning| {
-            !matches!(warning.code, Code::FormNotConverged | Code::FormInaccurate | Code::MultipleDesignPoints)
-        });
+        // A screening reports no design point, so a warning about them would only be noise.
+        warnings.retain(|warning| warning.code != Code::MultipleDesignPoints);
         warnings.extend(fault_warnings::opens_first(
             fault_warnings::fracture_chance(&model, true, key, progress)?,
             assessed.chance.pf,
