@@ -3,6 +3,7 @@
 mod bend;
 pub mod checked;
 mod control;
+pub mod corners;
 pub mod curve;
 pub mod design_points;
 mod estimate;

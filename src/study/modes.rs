@@ -13,7 +13,8 @@ use crate::probability::multinormal::HalfSpace;
 use crate::reliability::design_points::DesignPoints;
 use crate::reliability::form::DesignPoint;
 use crate::reliability::{
-    Cancelled, Estimate, LimitState, Progress, Sampler, System, checked, fails, importance, monte_carlo, sorm, subset,
+    Cancelled, Estimate, LimitState, Progress, Sampler, System, checked, corners, fails, importance, monte_carlo, sorm,
+    subset,
 };
 
 pub struct Assessed {
@@ -72,10 +73,16 @@ pub fn assess(
             }
         },
     };
+    let mut at_corners = None;
+    if count > 1 && model.system != System::Series {
+        let whole = LimitState::new(&model.system_margin(), &model.joint);
+        at_corners =
+            corners::importance(&whole, progress)?.map(|importance| by_variable(model, &whole, importance, |_| 0.0));
+    }
     Ok(Assessed {
         chance,
         system,
-        importance: blended_importance(model.system, &solved),
+        importance: at_corners.unwrap_or_else(|| blended_importance(model.system, &solved)),
         modes: model.modes.iter().map(|mode| mode.name.clone()).zip(solved.into_iter().map(|own| own.result)).collect(),
     })
 }
@@ -167,6 +174,7 @@ fn solve(
     let best = reconcile::best(&estimates);
     if let Some(best) = best {
         (result.chance, result.method) = (Chance::new(best.pf, Some(best.interval)), Some(method_of(best.sampler)));
+        result.form.iter_mut().for_each(|form| form.ratio_to_sampled = finite(form.pf / best.pf));
         if point.is_none() {
             solved.importance = by_variable(model, limit_state, sampled_importance(limit_state, best), |_| 0.0);
         }
@@ -260,6 +268,7 @@ fn form_result(
         design_point: named(&|i| values[i]),
         iterations: point.iterations,
         other_betas: points.others().map(|other| other.beta).collect(),
+        ratio_to_sampled: None,
     }
 }
 

@@ -106,6 +106,9 @@ pub struct FormResult {
     pub iterations: usize,
     /// The β of each further design point that adds at least 5% to the probability.
     pub other_betas: Vec<f64>,
+    /// FORM's pf over the sampled one: far from 1 where FORM alone would mislead. Null where nothing was sampled.
+    #[serde(default)]
+    pub ratio_to_sampled: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize, ToSchema)]

@@ -70,7 +70,11 @@ fn form_finds_the_nearest_point_and_says_when_it_misleads() {
     );
     run(&over_ab("a - 50", form.clone())).near("/summary/beta", -50.0, 1e-9);
     run(&over_ab("if(a > 3, -1, 1)", form)).warns("form_not_converged").pf_is(tail(3.0));
-    run(&over_ab("2 - b + 256*a^4", json!({}))).warns("form_inaccurate");
+    run(&over_ab("2 - b + 256*a^4", json!({"methods": ["form", "importance_sampling"]}))).warns("form_inaccurate");
+    // Pf does not rest on a FORM that nobody asked for, so the result compares them and warns of nothing.
+    let unasked = run(&over_ab("2 - b + 256*a^4", json!({})));
+    unasked.near("/scenarios/0/modes/g/form/ratio_to_sampled", tail(2.0) / unasked.number("/summary/pf"), 1e-6);
+    assert!(unasked.codes().is_empty() && run(&over_ab("if(a > 3, -1, 1)", json!({}))).codes().is_empty());
     run(&over_ab("sqrt(a + 3) - 1", json!({}))).warns("undefined_limit_state").pf_is(tail(2.0));
     assert!(run(&over_ab("4 - a - b", json!({}))).codes().is_empty());
 }

@@ -6,9 +6,10 @@ mod lookup;
 use indexmap::IndexSet;
 
 use self::lookup::method_name;
+use crate::input::significant;
 use crate::report::format::{self, NONE, beta, interval, number, optional, percent, probability, with_unit};
 use crate::report::{Figure, Report, Table, drivers};
-use crate::study::result::{Crossing, Solution, StudyResult};
+use crate::study::result::{Crossing, FormResult, Solution, StudyResult};
 
 /// The report of any kind that is a study.
 pub struct StudyReport {
@@ -25,6 +26,11 @@ fn solved(Solution { variable, outcome, value, pf, .. }: &Solution, unit: &str) 
         Crossing::AlwaysBelow => format!(", and it stays below the figure sought over the whole range of {variable}"),
         Crossing::AlwaysAbove => format!(", and it stays above the figure sought over the whole range of {variable}"),
     }
+}
+
+fn form_beside_sampled(form: &FormResult) -> String {
+    let ratio = form.ratio_to_sampled.map(|ratio| format!(" ({} × sampled)", significant(ratio, 2)));
+    probability(form.pf) + &ratio.unwrap_or_default()
 }
 
 impl Report for StudyReport {
@@ -55,7 +61,7 @@ impl Report for StudyReport {
             scenario.modes.iter().map(|(name, mode)| (name.as_str(), mode, mode.chance)).chain(whole).map(
                 move |(name, mode, chance)| {
                     let [pf, ends, index] = [probability(chance.pf), interval(chance.interval), beta(chance.beta)];
-                    let form = mode.form.as_ref().map_or(NONE.into(), |form| probability(form.pf));
+                    let form = mode.form.as_ref().map_or(NONE.into(), form_beside_sampled);
                     [
                         scenario.name.clone(),
                         name.into(),
