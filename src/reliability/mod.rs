@@ -15,6 +15,7 @@ mod mixture;
 pub mod monte_carlo;
 mod proof;
 mod proposal;
+pub mod rare_values;
 mod region;
 pub mod response_surface;
 mod scouts;

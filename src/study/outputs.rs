@@ -9,7 +9,7 @@ use crate::input::{Code, Warning, significant};
 use crate::numeric::finite;
 use crate::probability::Key;
 use crate::reliability::sobol::{self, Index, Indices};
-use crate::reliability::{Cancelled, LimitState, Progress, statistics};
+use crate::reliability::{Cancelled, LimitState, Progress, rare_values, statistics};
 
 pub fn describe(
     model: &Model,
@@ -23,7 +23,9 @@ pub fn describe(
         let (name, key, progress) = (&output.name, key.purpose(&output.name), progress.part(index, plan.outputs.len()));
         progress.stage("output statistics");
         let function = LimitState::new(&output.program, &model.joint);
-        let found = statistics::describe(&function, key, progress)?;
+        let mut found = statistics::describe(&function, key, progress)?;
+        found.variance_settles =
+            found.variance_settles && !rare_values::matter(&function, &found, key.purpose("rare"), progress)?;
         if found.undefined > 0.0 {
             let chance = significant(found.undefined, 3);
             warnings.push(Code::UndefinedOutput.saying(format!(
@@ -34,7 +36,7 @@ pub fn describe(
         if let Some(options) = plan.sobol.as_ref().filter(|options| options.output == *name) {
             let indices =
                 sobol::indices(&function, options.samples(), options.second_order, key.purpose("sobol"), progress)?;
-            let doubt = match &indices {
+            let warning = match &indices {
                 None => Some((
                     Code::UndefinedOutput,
                     "has no Sobol indices: it is constant but for rounding, or not finite in some draws",
@@ -42,10 +44,10 @@ pub fn describe(
                 Some(indices) if indices.variance_settles && found.variance_settles => None,
                 Some(_) => Some((
                     Code::UnstableVariance,
-                    "has so heavy a tail that its variance does not settle, so its Sobol indices mean little; use a margin in place of a ratio",
+                    "takes rare values so large that its variance does not settle, so its Sobol indices mean little; use a margin in place of a ratio, and leave out rare large terms",
                 )),
             };
-            warnings.extend(doubt.map(|(code, why)| code.saying(format!("The output {name:?} {why}."))));
+            warnings.extend(warning.map(|(code, why)| code.saying(format!("The output {name:?} {why}."))));
             sobol = indices.map(|indices| sobol_result(model, &function, &indices));
         }
         let [p10, p50, p90] = found.percentiles.map(finite);
