@@ -25,6 +25,12 @@ pub struct Model {
     pub outputs: Vec<Output>,
 }
 
+pub struct Scenario {
+    pub name: String,
+    pub weight: f64,
+    pub model: Model,
+}
+
 #[derive(Clone)]
 pub struct Mode {
     pub name: String,

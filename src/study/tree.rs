@@ -1,0 +1,43 @@
+//! A study as it was checked: the scenarios of an event tree, and the plan for each.
+
+use super::Plan;
+use super::model::Scenario;
+use super::scenarios::{self, Physics, StudyInput};
+use crate::input::{Check, ErrorCode, Pointer};
+
+const LARGEST_RESULT: usize = 64 << 20;
+
+pub struct Study {
+    pub scenarios: Vec<Scenario>,
+    pub plan: Plan,
+}
+
+impl Study {
+    pub fn check(input: StudyInput, physics: &impl Physics, at: &Pointer, check: &mut Check) -> Option<Self> {
+        let scenarios = scenarios::check(&input, physics, at, check);
+        let plan = Plan::check(input.analysis, scenarios.as_deref(), &at.join("analysis"), check);
+        let (scenarios, plan) = (scenarios?, plan?);
+        let bytes: usize = scenarios.iter().map(|scenario| plan.result_bytes(&scenario.model)).sum();
+        let advice = "use fewer scenarios, limit states or outputs, or shorter names";
+        check.require(
+            bytes <= LARGEST_RESULT,
+            at,
+            ErrorCode::TooMuchWork,
+            format_args!(
+                "would give a result of about {} MB, and the limit is {} MB; {advice}",
+                bytes >> 20,
+                LARGEST_RESULT >> 20
+            ),
+        )?;
+        Some(Self { scenarios, plan })
+    }
+
+    pub fn work(&self) -> f64 {
+        self.scenarios.iter().map(|scenario| self.plan.work(&scenario.model)).sum()
+    }
+
+    /// How a warning names its scenario: not at all where there is only one.
+    pub fn prefix(&self, scenario: &Scenario) -> String {
+        if self.scenarios.len() == 1 { String::new() } else { format!("Scenario {:?}: ", scenario.name) }
+    }
+}
