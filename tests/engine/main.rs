@@ -5,6 +5,7 @@ mod geomechanics;
 mod methods;
 mod pipeline;
 mod refusals;
+mod regions;
 mod sensitivity;
 mod sparing;
 mod stress;
