@@ -1,0 +1,82 @@
+//! The service under load, on SQLite or on the database in `DATABASE_URL`, which it fills and so must be a scratch one.
+//!
+//! `cargo bench --bench load`, or for PostgreSQL:
+//! `.ci/with-postgres sh -c 'DATABASE_URL=$GEORISK_TEST_POSTGRES/postgres cargo bench --bench load'`
+
+mod service;
+mod stored;
+
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use self::service::Service;
+use self::stored::fill;
+
+const CLIENTS: usize = 32;
+const WINDOW: Duration = Duration::from_secs(10);
+
+/// The Vette fault with one kind of rock.
+fn vette(analysis: Value) -> String {
+    let example: Value = serde_json::from_str(include_str!("../../examples/vette-fault.json")).unwrap();
+    let mut variables = example["input"]["variables"].as_object().unwrap().clone();
+    variables.extend(example["input"]["scenarios"][2]["variables"].as_object().unwrap().clone());
+    json!({"kind": "fault", "input": {"variables": variables, "analysis": analysis}}).to_string()
+}
+
+fn jobs_a_second(service: &Service, request: &str) -> f64 {
+    let start = Instant::now();
+    let client = || {
+        let mut connection = service.connect();
+        let jobs = std::iter::repeat_with(|| connection.call("POST /v1/jobs", 60, request))
+            .take_while(|_| start.elapsed() < WINDOW);
+        jobs.inspect(|job| assert!(job.contains("\"status\":\"succeeded\""))).count()
+    };
+    let done: usize = std::thread::scope(|scope| {
+        [(); CLIENTS].map(|()| scope.spawn(client)).into_iter().map(|client| client.join().unwrap()).sum()
+    });
+    done as f64 / WINDOW.as_secs_f64()
+}
+
+fn poll_while_computing(service: &Service) -> [f64; 2] {
+    let (mut connection, long) = (service.connect(), vette(json!({"methods": ["monte_carlo"], "samples": 1e10})));
+    let ids = [(); 4].map(|()| {
+        serde_json::from_str::<Value>(&connection.call("POST /v1/jobs", 0, &long)).unwrap()["id"]
+            .as_str()
+            .unwrap()
+            .to_owned()
+    });
+    let latency = connection.latency(&format!("GET /v1/jobs/{}", ids[0]), 0, "", 3000);
+    ids.iter().for_each(|id| _ = connection.call(&format!("POST /v1/jobs/{id}/cancel"), 0, ""));
+    latency
+}
+
+fn main() {
+    let folder = tempfile::tempdir().unwrap();
+    let database = std::env::var("DATABASE_URL").unwrap_or(format!("sqlite://{}/load.db", folder.path().display()));
+    let (log, form) = (std::fs::File::create(folder.path().join("log")).unwrap(), vette(json!({"methods": ["form"]})));
+    let first = Service::start(&database, &log);
+    first.connect().call("POST /v1/jobs", 60, &form);
+    assert_eq!(
+        first.connect().call("GET /v1/jobs", 0, "").matches("\"status\"").count(),
+        1,
+        "the database must be empty"
+    );
+    drop(first);
+    for total in [10_000, 1_000_000] {
+        fill(&database, total);
+        let service = Service::start(&database, &log);
+        println!("With {total} stored jobs:");
+        for filter in ["", "&status=failed", "&kind=caprock", "&reference=R50", "&label=batch=3", "&cursor=5000"] {
+            let [median, _] = service.connect().latency(&format!("GET /v1/jobs?limit=50{filter}"), 0, "", 200);
+            println!("  list {filter:<16} {median:.2} ms");
+        }
+        println!(
+            "  one job from submission to result, its claim included: {:.2} ms",
+            service.connect().latency("POST /v1/jobs", 60, &form, 300)[0]
+        );
+        println!("  {CLIENTS} clients: {:.0} FORM jobs a second", jobs_a_second(&service, &form));
+        let [median, p99] = poll_while_computing(&service);
+        println!("  a status poll while all cores compute: median {median:.2} ms, p99 {p99:.2} ms");
+    }
+}
