@@ -2,7 +2,10 @@
 //!
 //! `cargo bench --bench load`, or for PostgreSQL:
 //! `.ci/with-postgres sh -c 'DATABASE_URL=$GEORISK_TEST_POSTGRES/postgres cargo bench --bench load'`
+//!
+//! With `-- memory` it measures the peak of memory instead.
 
+mod memory;
 mod service;
 mod stored;
 
@@ -11,9 +14,10 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 
 use self::service::Service;
-use self::stored::fill;
+use self::stored::{fill, queue};
 
 const CLIENTS: usize = 32;
+const QUEUED: usize = 5000;
 const WINDOW: Duration = Duration::from_secs(10);
 
 /// The Vette fault with one kind of rock.
@@ -51,6 +55,38 @@ fn poll_while_computing(service: &Service) -> [f64; 2] {
     latency
 }
 
+const LISTS: [&str; 20] = [
+    "jobs?",
+    "jobs?status=failed",
+    "jobs?kind=caprock",
+    "jobs?reference=R50",
+    "jobs?label=batch=3",
+    "jobs?cursor=5000",
+    "jobs?created_after=1970-01-02",
+    "jobs?created_before=1970-01-03",
+    "jobs?created_after=1970-01-02&created_before=1970-01-03&status=succeeded",
+    "jobs?created_after=1970-01-02&status=failed",
+    "register?",
+    "register/R50/history?",
+    "audit?",
+    "audit?cursor=5000",
+    "audit?action=job.deleted",
+    "audit?reference=R50&action=job.submitted",
+    "audit?job_id=copy+500",
+    "jobs?q=vette",
+    "jobs?q=nowhere",
+    "jobs?q=vette&kind=caprock",
+];
+
+/// The ms that a job takes while another project has a long queue, and the jobs a second at which that queue drains.
+fn behind_another_project(service: &Service, database: &str, project: &str, request: &str) -> [f64; 2] {
+    queue(database, project, QUEUED);
+    let start = Instant::now();
+    let [median, _] = service.connect().latency("POST /v1/jobs", 60, request, 20);
+    service.await_empty_queue();
+    [median, QUEUED as f64 / start.elapsed().as_secs_f64()]
+}
+
 fn main() {
     let folder = tempfile::tempdir().unwrap();
     let database = std::env::var("DATABASE_URL").unwrap_or(format!("sqlite://{}/load.db", folder.path().display()));
@@ -62,20 +98,28 @@ fn main() {
         1,
         "the database must be empty"
     );
+    if std::env::args().any(|argument| argument == "memory") {
+        return memory::measure(&first, &form);
+    }
     drop(first);
     for total in [10_000, 1_000_000] {
         fill(&database, total);
         let service = Service::start(&database, &log);
         println!("With {total} stored jobs:");
-        for filter in ["", "&status=failed", "&kind=caprock", "&reference=R50", "&label=batch=3", "&cursor=5000"] {
-            let [median, _] = service.connect().latency(&format!("GET /v1/jobs?limit=50{filter}"), 0, "", 200);
-            println!("  list {filter:<16} {median:.2} ms");
+        for list in LISTS {
+            let calls = if list.contains("q=") { 5 } else { 100 };
+            let [median, _] = service.connect().latency(&format!("GET /v1/{list}&limit=50"), 0, "", calls);
+            println!("  {list:<74} {median:.2} ms");
         }
         println!(
             "  one job from submission to result, its claim included: {:.2} ms",
             service.connect().latency("POST /v1/jobs", 60, &form, 300)[0]
         );
         println!("  {CLIENTS} clients: {:.0} FORM jobs a second", jobs_a_second(&service, &form));
+        let with_reference = form.replacen('{', r#"{"reference": "R7","#, 1);
+        println!("  the same, all with one reference: {:.0}", jobs_a_second(&service, &with_reference));
+        let [median, rate] = behind_another_project(&service, &database, &format!("other {total}"), &form);
+        println!("  one job while another project has {QUEUED} queued: {median:.2} ms; those ran at {rate:.0} a second");
         let [median, p99] = poll_while_computing(&service);
         println!("  a status poll while all cores compute: median {median:.2} ms, p99 {p99:.2} ms");
     }

@@ -16,18 +16,25 @@ pub struct Connection(BufReader<TcpStream>);
 impl Service {
     pub fn start(database: &str, log: &std::fs::File) -> Self {
         let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_georisk"));
+        let mut command = Command::new(std::env::var("BINARY_UNDER_TEST").unwrap_or(env!("CARGO_BIN_EXE_georisk").into()));
         let process = command
             .args(["serve", "--listen", &address, "--database-url", database])
             .stderr(log.try_clone().unwrap())
             .spawn()
             .unwrap();
         let service = Self { process, address };
-        let is_up = (0..200).any(|_| {
+        let is_up = (0..2000).any(|_| {
             TcpStream::connect(&service.address).inspect_err(|_| std::thread::sleep(Duration::from_millis(50))).is_ok()
         });
         assert!(is_up, "the service did not start");
         service
+    }
+
+    pub fn await_empty_queue(&self) {
+        let is_empty = |metrics: String| ["queued", "running"].iter().all(|status| metrics.contains(&format!("{{status=\"{status}\"}} 0\n")));
+        while !is_empty(self.connect().call("GET /metrics", 0, "")) {
+            std::thread::sleep(Duration::from_millis(50));
+        }
     }
 
     pub fn connect(&self) -> Connection {
