@@ -2,6 +2,7 @@
 
 use maud::Markup;
 
+use super::sheet::Sheet;
 use crate::assessment::summary::Headline;
 use crate::input::Inputs;
 
@@ -32,6 +33,8 @@ pub trait Report {
     /// The first few are also shown in a terminal.
     fn tables(&self) -> Vec<Table>;
     fn figures(&self) -> Vec<Figure>;
+    /// What a job gives as CSV. Programs read its columns by position, so a new one goes last.
+    fn main_table(&self) -> Sheet;
 }
 
 pub struct Table {

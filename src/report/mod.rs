@@ -6,6 +6,7 @@ mod headline;
 mod ledger;
 mod page;
 pub mod plot;
+pub mod sheet;
 pub mod study;
 mod terminal;
 

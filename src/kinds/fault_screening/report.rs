@@ -5,6 +5,7 @@ use crate::report::format::{self, beta, interval, number, optional, probability}
 use crate::report::plot::bars::{self, Row};
 use crate::report::plot::stereonet::{self, Group};
 use crate::report::plot::{Axis, BLUE, COLOURS, Chart, GREY, Mark, RED};
+use crate::report::sheet::Sheet;
 use crate::report::{Figure, Report, Table, drivers};
 
 /// Each class's least Pf, name and colour, least likely first so that the likeliest are drawn on top.
@@ -107,6 +108,54 @@ impl Report for ScreeningResult {
         let header =
             ["Rank", "Fault", "Strike", "Dip", "Pf", "95% interval", "β", "Critical pressure P10 / P50 / P90 (MPa)"];
         vec![Table::new("Ranking", header, rows), drivers("Drivers of the first fault", &self.summary)]
+    }
+
+    fn main_table(&self) -> Sheet {
+        let header = [
+            "name",
+            "rank",
+            "pf",
+            "pf_low",
+            "pf_high",
+            "beta",
+            "critical_pressure_p10 [MPa]",
+            "critical_pressure_p50 [MPa]",
+            "critical_pressure_p90 [MPa]",
+            "factor_of_safety",
+            "strike [deg]",
+            "dip [deg]",
+            "x [km]",
+            "y [km]",
+            "longitude",
+            "latitude",
+            "length [km]",
+            "warnings",
+        ];
+        let rows = self.faults.iter().map(|fault| {
+            let [low, high] = [0, 1].map(|end| fault.chance.interval.map(|ends| ends[end]).into());
+            let warnings: Vec<String> = fault.warnings.iter().map(crate::report::format::code).collect();
+            [
+                fault.name.as_str().into(),
+                fault.rank.into(),
+                fault.chance.pf.into(),
+                low,
+                high,
+                fault.chance.beta.into(),
+                fault.critical_pressure.p10.into(),
+                fault.critical_pressure.p50.into(),
+                fault.critical_pressure.p90.into(),
+                fault.factor_of_safety.into(),
+                fault.strike.into(),
+                fault.dip.into(),
+                fault.x.into(),
+                fault.y.into(),
+                fault.longitude.into(),
+                fault.latitude.into(),
+                fault.length.into(),
+                warnings.join(" | ").into(),
+            ]
+        });
+        Sheet::new(header, rows)
     }
 
     fn figures(&self) -> Vec<Figure> {

@@ -3,6 +3,7 @@
 use super::result::{CostCurve, SparingPlan, SparingResult};
 use crate::report::format::{number, percent, probability, whole};
 use crate::report::plot::{Axis, BLUE, Chart, GREEN, GREY, Mark, RED};
+use crate::report::sheet::Sheet;
 use crate::report::{Figure, Report, Table};
 
 impl SparingResult {
@@ -143,6 +144,36 @@ impl Report for SparingResult {
             ),
             Table::new("Arrestors", ["Propagation depth (m)", "Route at or below it (km)"], route.into_iter()),
         ]
+    }
+
+    fn main_table(&self) -> Sheet {
+        let header = [
+            "spacing [m]",
+            "spare_length [m]",
+            "expected_cost",
+            "linepipe_cost",
+            "arrestor_cost",
+            "repair_cost",
+            "shortfall_cost",
+            "shortfall_probability",
+            "operational_spares_probability",
+        ];
+        let rows = self.cost_curves.iter().map(|curve| {
+            let (plan, costs) = (&curve.best, &curve.best.cost_breakdown);
+            [
+                plan.spacing,
+                plan.spare_length,
+                plan.expected_cost,
+                costs.linepipe,
+                costs.arrestors,
+                costs.repair,
+                costs.shortfall,
+                plan.shortfall_probability,
+                plan.operational_spares_probability,
+            ]
+            .map(Into::into)
+        });
+        Sheet::new(header, rows)
     }
 
     fn figures(&self) -> Vec<Figure> {

@@ -6,6 +6,7 @@ use super::result::{DisplacementExceedance, Hazard, RETURN_PERIODS, RouteResult,
 use crate::report::format::{self, NONE, number, optional, percent, probability, whole, words};
 use crate::report::plot::bars::{self, Row};
 use crate::report::plot::{Axis, BLUE, COLOURS, Chart, DARK, GREEN, Mark, RED};
+use crate::report::sheet::Sheet;
 use crate::report::{Figure, Report, Table};
 
 const YEARLY: &str = "Annual probability";
@@ -188,6 +189,21 @@ impl Report for RouteResult {
                 sliding,
             ),
         ]
+    }
+
+    fn main_table(&self) -> Sheet {
+        let rows = self.ranked().into_iter().map(|(category, hazard)| {
+            let Hazard { name, kp, pf, share, return_period } = hazard;
+            [
+                name.as_str().into(),
+                category.into(),
+                (*kp).into(),
+                (*pf).into(),
+                (*share).into(),
+                (*return_period).into(),
+            ]
+        });
+        Sheet::new(["name", "category", "kp [km]", "pf [per year]", "share", "return_period [years]"], rows)
     }
 
     fn figures(&self) -> Vec<Figure> {

@@ -3,6 +3,7 @@
 use super::result::{Credible, PooledModel, Pooling, SiteTrend, StressResult};
 use crate::report::format::{NONE, number, optional, whole, words};
 use crate::report::plot::{Axis, BLUE, Chart, DARK, GREEN, Mark, RED};
+use crate::report::sheet::Sheet;
 use crate::report::{Figure, Report, Table};
 
 fn credible(Credible { mean, interval: [low, high], .. }: &Credible, scale: f64) -> String {
@@ -113,6 +114,40 @@ impl Report for StressResult {
             ),
             Table::new("Trends, with 95% intervals", ["Site", "Tests", "Intercept (MPa)", "Slope (kPa/m)"], trends),
         ]
+    }
+
+    fn main_table(&self) -> Sheet {
+        let header = [
+            "model",
+            "preferred",
+            "site",
+            "measurements",
+            "intercept [MPa]",
+            "intercept_std [MPa]",
+            "slope [MPa/m]",
+            "slope_std [MPa/m]",
+            "residual_std [MPa]",
+        ];
+        let models =
+            [("complete_pooling", &self.models.complete_pooling), ("partial_pooling", &self.models.partial_pooling)];
+        let preferred = crate::report::format::code(&self.comparison.preferred);
+        let rows = models.into_iter().flat_map(|(name, model)| {
+            let is_preferred = name == preferred;
+            model.sites.iter().map(move |site| {
+                [
+                    name.into(),
+                    is_preferred.into(),
+                    site.site.as_str().into(),
+                    site.measurements.into(),
+                    site.intercept.mean.into(),
+                    site.intercept.std.into(),
+                    site.slope.mean.into(),
+                    site.slope.std.into(),
+                    model.residual_std.mean.into(),
+                ]
+            })
+        });
+        Sheet::new(header, rows)
     }
 
     fn figures(&self) -> Vec<Figure> {

@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 use self::lookup::method_name;
 use crate::input::significant;
 use crate::report::format::{self, NONE, beta, interval, number, optional, percent, probability, with_unit};
+use crate::report::sheet::Sheet;
 use crate::report::{Figure, Report, Table, drivers};
 use crate::study::result::{Crossing, FormResult, Solution, StudyResult};
 
@@ -118,6 +119,19 @@ impl Report for StudyReport {
             Table::new("Scenarios", ["Scenario", "Weight", "Pf", "Share of the total"], shares),
             Table::new("Response surfaces", ["Limit state", "Runs", "R²", "Leave-one-out error"], surfaces),
         ]
+    }
+
+    fn main_table(&self) -> Sheet {
+        let rows = self.result.scenarios.iter().flat_map(|scenario| {
+            let modes = scenario.modes.iter().map(|(name, mode)| (Some(name.as_str()), mode.chance, None));
+            // The row with no mode is the scenario as a whole.
+            [(None, scenario.chance, Some(scenario.share))].into_iter().chain(modes).map(|(mode, chance, share)| {
+                let [low, high] = [0, 1].map(|end| chance.interval.map(|ends| ends[end]).into());
+                let (name, weight) = (scenario.name.as_str().into(), scenario.weight.into());
+                [name, weight, mode.into(), chance.pf.into(), low, high, chance.beta.into(), share.into()]
+            })
+        });
+        Sheet::new(["scenario", "weight", "mode", "pf", "pf_low", "pf_high", "beta", "share"], rows)
     }
 
     fn figures(&self) -> Vec<Figure> {
