@@ -1,0 +1,65 @@
+//! A succeeded job as a report, or as a table.
+
+use axum::Extension;
+use axum::body::Bytes;
+use axum::http::header;
+use axum::response::{Html, IntoResponse, Response};
+
+use super::App;
+use super::outgoing::{Counted, Held};
+use super::presentation::load_documents;
+use super::problem::Problem;
+use crate::jobs::Status;
+use crate::jobs::memory::COPIES_TO_PARSE;
+use crate::jobs::store::documents::{Documents, StoredJob};
+use crate::report::{self, sheet};
+use crate::request::Finished;
+
+pub async fn csv_response(app: &App, stored: StoredJob) -> Result<Response, Problem> {
+    let headers = [
+        (header::CONTENT_TYPE, sheet::CSV_MEDIA_TYPE.into()),
+        (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{}.csv\"", stored.job.id)),
+    ];
+    let csv = rendered(app, stored, "table", |finished| {
+        Ok((finished.settings.kind.definition().report)(finished.result)?.main_table().into_csv())
+    });
+    Ok((headers, Extension(Counted), csv.await?).into_response())
+}
+
+pub async fn report_response(app: &App, stored: StoredJob) -> Result<Response, Problem> {
+    let html = rendered(app, stored, "report", |finished| finished.html().map(Vec::from)).await?;
+    let policy = [(header::CONTENT_SECURITY_POLICY, report::CONTENT_SECURITY_POLICY)];
+    Ok((policy, Extension(Counted), Html(html)).into_response())
+}
+
+/// One `form` of a succeeded job's result.
+async fn rendered(
+    app: &App,
+    mut stored: StoredJob,
+    form: &str,
+    render: fn(&Finished) -> serde_json::Result<Vec<u8>>,
+) -> Result<Bytes, Problem> {
+    if stored.job.status != Status::Succeeded {
+        return Err(Problem::not_succeeded(format_args!("has a {form}"), stored.job.status));
+    }
+    let name = format!("{} {form}", stored.job.id);
+    let make = async {
+        let turn = app.processor_turn(stored.documents_size).await?;
+        let workspace = app.memory.workspace(stored.documents_size, COPIES_TO_PARSE).await;
+        let Documents { request, result } = load_documents(app, &mut stored).await?;
+        let render = move || {
+            let (job, _held) = (stored.job, (turn, workspace));
+            render(&Finished {
+                settings: &job.settings,
+                request: &request,
+                result: result.as_deref().unwrap_or_default(),
+                engine_version: &job.engine_version,
+                stored: job.finished_at.as_deref().map(|finished| (job.id.as_str(), finished)),
+            })
+        };
+        let bytes = tokio::task::spawn_blocking(render).await.map_err(Problem::internal)?.map_err(Problem::internal)?;
+        let room = app.memory.try_hold(bytes.len())?;
+        Ok(Held::new(bytes, room))
+    };
+    app.shared_bodies.get(name, make).await
+}
