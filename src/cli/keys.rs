@@ -3,8 +3,9 @@
 use anyhow::ensure;
 use clap::{Args, Subcommand};
 
-use super::options::DatabaseOptions;
+use super::options::{DatabaseOptions, one_line};
 use super::print;
+use crate::jobs::store::keys::Access;
 use crate::jobs::{DEFAULT_PROJECT, timestamp};
 
 #[derive(Args)]
@@ -29,6 +30,9 @@ enum Action {
         /// It can read, but not submit, cancel or delete
         #[arg(long)]
         read_only: bool,
+        /// It can also change the project's bands
+        #[arg(long, conflicts_with = "read_only")]
+        admin: bool,
     },
     /// List the keys, without their secrets
     List,
@@ -39,16 +43,16 @@ enum Action {
     },
 }
 
-fn one_line(text: &str) -> Result<String, &'static str> {
-    let is_sound = (1..=100).contains(&text.chars().count()) && !text.contains(char::is_control);
-    is_sound.then(|| text.to_owned()).ok_or("must be one line of 1 to 100 characters")
-}
-
 pub async fn manage(KeyOptions { action, database }: KeyOptions) -> anyhow::Result<()> {
     let store = database.open().await?;
     match action {
-        Action::Create { project, name, read_only } => {
-            let (id, key) = store.create_key(&project, name.as_deref().unwrap_or_default(), !read_only).await?;
+        Action::Create { project, name, read_only, admin } => {
+            let access = match (read_only, admin) {
+                (true, _) => Access::ReadOnly,
+                (_, true) => Access::Admin,
+                _ => Access::ReadWrite,
+            };
+            let (id, key) = store.create_key(&project, name.as_deref().unwrap_or_default(), access).await?;
             eprintln!("Key {id} of project {project:?}. It is not stored and cannot be shown again:");
             print(&format!("{key}\n"))?;
         }
@@ -56,9 +60,7 @@ pub async fn manage(KeyOptions { action, database }: KeyOptions) -> anyhow::Resu
             let mut table =
                 format!("{:<14}{:<12}{:<12}{:<12}{:<20} NAME\n", "ID", "ACCESS", "CREATED", "REVOKED", "PROJECT");
             for key in store.keys().await? {
-                let (access, day) = (if key.can_write() { "read-write" } else { "read-only" }, |time: i64| {
-                    timestamp(time)[..10].to_owned()
-                });
+                let (access, day) = (key.access().name(), |time: i64| timestamp(time)[..10].to_owned());
                 let (created, revoked) = (day(key.created_at), key.revoked_at.map_or("-".into(), day));
                 table +=
                     &format!("{:<14}{access:<12}{created:<12}{revoked:<12}{:<20} {}\n", key.id, key.project, key.name);

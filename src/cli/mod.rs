@@ -9,6 +9,7 @@ mod options;
 mod request_file;
 mod run;
 mod serve;
+mod webhook_secret;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -47,6 +48,8 @@ enum Command {
     Openapi,
     /// Create, list and revoke API keys
     Keys(keys::KeyOptions),
+    /// Give a project its own secret for signing webhooks, or replace it
+    WebhookSecret(webhook_secret::SecretOptions),
     /// Create the schema or bring it up to date, and exit
     Migrate(database::MigrateOptions),
     /// Copy the SQLite database as it is at one moment, while the service runs
@@ -60,6 +63,7 @@ pub fn main() -> ExitCode {
         Command::Serve(options) => in_runtime(options.process.log_format, serve::serve(*options)),
         Command::Worker(options) => in_runtime(options.process.log_format, serve::work(options)),
         Command::Keys(options) => in_runtime(LogFormat::Text, keys::manage(options)),
+        Command::WebhookSecret(options) => in_runtime(LogFormat::Text, webhook_secret::manage(options)),
         Command::Migrate(options) => in_runtime(LogFormat::Text, database::migrate(options)),
         Command::Backup(options) => in_runtime(LogFormat::Text, database::backup(options)),
         Command::Run(options) => return run::run(options),

@@ -6,10 +6,10 @@ use anyhow::Context;
 use clap::{Args, value_parser};
 
 use super::log::LogFormat;
-use crate::http::{self, ConnectionLimits, PublicUrl};
+use crate::http::{self, ConnectionLimits, Origin, PublicUrl};
 use crate::input::Limits;
 use crate::jobs::Store;
-use crate::jobs::register::{Bands, Thresholds};
+use crate::jobs::register::{LikelihoodBands, Thresholds};
 use crate::jobs::webhooks::AllowedHost;
 
 #[derive(Args)]
@@ -48,6 +48,9 @@ pub struct ProcessOptions {
     /// Delete jobs this many days after they end, except those in the register [default: never]
     #[arg(long, env = "GEORISK_RETENTION_DAYS", value_parser = |text: &str| span(text, 86_400.0, 1e-6), value_name = "DAYS")]
     pub retention_days: Option<Duration>,
+    /// Delete audit entries this many days after they are made [default: never]
+    #[arg(long, env = "GEORISK_AUDIT_DAYS", value_parser = |text: &str| span(text, 86_400.0, 1e-6), value_name = "DAYS")]
+    pub audit_days: Option<Duration>,
     /// The hosts that webhooks may go to, as host or host:port, separated by commas [default: none]
     #[arg(long, env = "GEORISK_WEBHOOK_HOSTS", default_value = "", hide_default_value = true, value_parser = hosts, value_name = "HOSTS")]
     pub webhook_hosts: std::vec::Vec<AllowedHost>,
@@ -79,6 +82,9 @@ pub struct ServeOptions {
     /// The URL at which a proxy serves this, path included; links then start with it [default: none]
     #[arg(long, env = "GEORISK_PUBLIC_URL", value_name = "URL")]
     public_url: Option<PublicUrl>,
+    /// The origins whose web pages may call the API, such as https://risk.example, separated by commas [default: none]
+    #[arg(long, env = "GEORISK_CORS_ORIGIN", value_delimiter = ',', value_name = "ORIGINS")]
+    cors_origin: Vec<Origin>,
     /// The most connections at once; further ones wait to be accepted
     #[arg(long, env = "GEORISK_MAX_CONNECTIONS", default_value_t = ConnectionLimits::DEFAULT.most, value_parser = value_parser!(u32).range(1..=1_000_000))]
     max_connections: u32,
@@ -114,7 +120,7 @@ pub struct ServeOptions {
     /// The longest `Prefer: wait` that is honoured
     #[arg(long, env = "GEORISK_MAX_WAIT", default_value = "120", value_parser = |text: &str| span(text, 1.0, 0.0), value_name = "SECONDS")]
     max_wait: Duration,
-    /// The four probabilities at which the register's likelihood bands 2 to 5 begin, per case
+    /// The four probabilities at which the register's likelihood bands 2 to 5 begin, per case, where a project has none of its own
     #[arg(long, env = "GEORISK_BANDS_PER_CASE", default_value = "1e-5,1e-4,1e-3,1e-2")]
     bands_per_case: Thresholds,
     /// The same, per year
@@ -123,6 +129,11 @@ pub struct ServeOptions {
     /// The same, per campaign
     #[arg(long, env = "GEORISK_BANDS_PER_CAMPAIGN", default_value = "1e-5,1e-4,1e-3,1e-2")]
     bands_per_campaign: Thresholds,
+}
+
+pub fn one_line(text: &str) -> Result<String, &'static str> {
+    let is_sound = (1..=100).contains(&text.chars().count()) && !text.contains(char::is_control);
+    is_sound.then(|| text.to_owned()).ok_or("must be one line of 1 to 100 characters")
 }
 
 fn yes_or_no(text: &str) -> Result<bool, &'static str> {
@@ -138,7 +149,7 @@ fn above_zero(text: &str) -> Result<f64, &'static str> {
 }
 
 /// A count of units of `unit` seconds.
-fn span(text: &str, unit: f64, least: f64) -> Result<Duration, String> {
+pub fn span(text: &str, unit: f64, least: f64) -> Result<Duration, String> {
     let count = text.parse().ok().filter(|count| (least..=1e6).contains(count));
     count
         .map(|count| Duration::from_secs_f64(count * unit))
@@ -165,6 +176,14 @@ impl DatabaseOptions {
 }
 
 impl ServeOptions {
+    pub fn bands(&self) -> LikelihoodBands {
+        LikelihoodBands {
+            per_case: self.bands_per_case,
+            per_year: self.bands_per_year,
+            per_campaign: self.bands_per_campaign,
+        }
+    }
+
     pub fn connection_limits(&self) -> ConnectionLimits {
         ConnectionLimits { most: self.max_connections, headers: self.header_timeout, idle: self.idle_timeout }
     }
@@ -185,7 +204,7 @@ impl ServeOptions {
             allow_open: self.allow_open,
             public_url: self.public_url.clone(),
             webhook_hosts: self.process.webhook_hosts.clone(),
-            bands: Bands { case: self.bands_per_case, year: self.bands_per_year, campaign: self.bands_per_campaign },
+            cors_origins: self.cors_origin.clone(),
         }
     }
 }

@@ -39,6 +39,7 @@ pub async fn serve(options: ServeOptions) -> anyhow::Result<()> {
         options.listen
     );
     let listener = bind(&options.listen).await?;
+    process.monitor.store.adopt_defaults(options.bands()).await.context("cannot store the bands")?;
     let app = App::new(process.monitor.clone(), for_http, process.memory.clone(), process.stop.clone());
     process.tasks.spawn(http::serve(listener, http::router(app), options.connection_limits(), process.stop.clone()));
     process.run(&options.process).await
@@ -90,7 +91,10 @@ impl Process {
         }
         let recovery = Recovery { store: store.clone(), lease: options.lease, most_lost: options.max_attempts };
         self.tasks.spawn(recovery.run(self.stop.clone()));
-        self.tasks.spawn(Upkeep { store: store.clone(), retention: options.retention_days }.run(self.stop.clone()));
+        self.tasks.spawn(
+            Upkeep { store: store.clone(), retention: options.retention_days, audit_retention: options.audit_days }
+                .run(self.stop.clone()),
+        );
         let for_workers =
             WorkerOptions { lease: options.lease, time_limit: options.time_limit, grace: options.shutdown_grace };
         let quarantine = Arc::default();

@@ -2,6 +2,9 @@
 
 mod accept;
 mod access;
+mod cors;
+mod export;
+mod json_body;
 mod listener;
 mod multipart;
 mod observe;
@@ -14,6 +17,7 @@ mod problem;
 mod problem_code;
 mod public_url;
 mod query;
+mod rendering;
 mod routes;
 mod schemas;
 mod socket;
@@ -26,7 +30,9 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::http::{Extensions, HeaderMap, HeaderValue, StatusCode, header};
-use axum::middleware::{from_fn, from_fn_with_state, map_request_with_state, map_response, map_response_with_state};
+use axum::middleware::{
+    from_fn, from_fn_with_state, map_request, map_request_with_state, map_response, map_response_with_state,
+};
 use axum::response::IntoResponse;
 use metrics_exporter_prometheus::PrometheusHandle;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
@@ -40,6 +46,8 @@ use tower_http::timeout::TimeoutLayer;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
+pub use self::cors::Origin;
+use self::export::Exports;
 pub use self::listener::{ConnectionLimits, serve};
 pub use self::observe::install_metrics;
 use self::outgoing::{SharedBodies, Uncompressed};
@@ -50,7 +58,6 @@ pub use self::public_url::PublicUrl;
 use crate::input::Limits;
 use crate::jobs::Store;
 use crate::jobs::memory::{Memory, SMALL_BODY};
-use crate::jobs::register::Bands;
 use crate::jobs::webhooks::AllowedHost;
 
 pub struct Options {
@@ -64,7 +71,7 @@ pub struct Options {
     pub allow_open: bool,
     pub public_url: Option<PublicUrl>,
     pub webhook_hosts: Vec<AllowedHost>,
-    pub bands: Bands,
+    pub cors_origins: Vec<Origin>,
 }
 
 /// What the probes and the metrics need.
@@ -86,6 +93,8 @@ pub struct App {
     waiting: Semaphore,
     memory: Arc<Memory>,
     shared_bodies: SharedBodies,
+    exports: Exports,
+    history_turns: Semaphore,
     /// For checking or rendering small bodies and large ones; the large cannot hold up the small.
     processor_turns: [Arc<Semaphore>; 2],
 }
@@ -108,6 +117,8 @@ impl App {
             waiting: Semaphore::new(options.most_waiting),
             memory,
             shared_bodies: SharedBodies::default(),
+            exports: Exports::default(),
+            history_turns: Semaphore::new(4),
             processor_turns: [16, 2].map(|permits| Arc::new(Semaphore::new(permits))),
             options,
         })
@@ -135,9 +146,14 @@ pub fn router(app: Shared) -> Router {
         .with_state(app.clone());
     let routes = api.merge(operations).merge(page::routes(app.options.public_url.as_ref())).merge(docs);
     let routes = routes.layer(map_response_with_state(app.clone(), public_url::complete_location));
+    let mut routes = with_layers(routes, app.options.longest_wait);
+    if !app.options.cors_origins.is_empty() {
+        routes = routes.layer(cors::layer(&app.options.cors_origins));
+    }
     // A router's own layers run after its routing, too late to change the path.
     Router::new()
-        .fallback_service(with_layers(routes, app.options.longest_wait))
+        .fallback_service(routes)
+        .layer(map_request(routes::escape_slashes_in_reference))
         .layer(map_request_with_state(app, public_url::strip_path))
 }
 

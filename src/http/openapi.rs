@@ -19,9 +19,9 @@ const DESCRIPTION: &str = "Failure probabilities for CO2 storage and offshore pi
 const ERRORS: [(&str, &str); 10] = [
     ("400", "The JSON, the multipart body, a header or a query parameter is malformed."),
     ("401", "The service has keys, and the request has no valid one."),
-    ("403", "The key is read-only, or a service with no keys was called from a foreign Origin or Host."),
-    ("404", "This project has no such job."),
-    ("409", "The job's status does not allow it."),
+    ("403", "The key may not do this, or a service with no keys was called from a foreign Origin or Host."),
+    ("404", "There is no such job, reference or link."),
+    ("409", "The state of the job or the register does not allow it."),
     ("413", "The body is too large."),
     ("422", "The request has faults; `errors` points at each."),
     ("429", "A limit on queued jobs, waiting connections or memory is reached; see Retry-After."),
@@ -102,14 +102,18 @@ fn build() -> OpenApi {
     components.add_security_scheme("key", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
 
     for (path, item) in &mut document.paths.paths {
-        for (is_post, operation) in [(false, &mut item.get), (true, &mut item.post), (false, &mut item.delete)] {
+        for (has_body, operation) in
+            [(false, &mut item.get), (true, &mut item.post), (true, &mut item.put), (false, &mut item.delete)]
+        {
             let Some(operation) = operation else { continue };
-            let (is_api, has_id) = (path.starts_with("/v1"), path.contains("{id}"));
+            let (is_api, is_shared) = (path.starts_with("/v1"), path.starts_with("/shared"));
             let applies = |status: &str| match status {
-                "404" | "409" => has_id,
-                "413" | "422" => is_post && !has_id,
-                "503" => is_api || path == "/readyz",
-                _ => is_api,
+                "401" | "403" => is_api,
+                "404" => path.contains('{'),
+                "409" => path.contains("{id}") || path == "/v1/register",
+                "413" | "422" => has_body && !path.ends_with("/cancel"),
+                "503" => is_api || is_shared || path == "/readyz",
+                _ => is_api || is_shared,
             };
             for (status, description) in ERRORS.into_iter().filter(|(status, _)| applies(status)) {
                 let content = Content::new(Some(Ref::from_schema_name(Problem::name())));

@@ -4,33 +4,23 @@ use axum::Extension;
 use axum::body::{Body, Bytes};
 use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
-use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
+use serde::Serialize;
 
 use super::App;
 use super::outgoing::{Counted, Held};
 use super::problem::Problem;
 use crate::jobs::Job;
+use crate::jobs::comparison::input_of;
 use crate::jobs::memory::{COPIES_TO_LOAD, UNCOUNTED_BODY};
 use crate::jobs::store::documents::{Documents, StoredJob};
 
 /// The end of a job's JSON where its documents cannot be had.
 pub const WITHOUT_DOCUMENTS: Bytes = Bytes::from_static(br#""input":null}"#);
 
-/// The request's `input`, untouched.
-pub fn input_of(request: &str) -> Result<&RawValue, Problem> {
-    #[derive(Deserialize)]
-    struct Request<'a> {
-        #[serde(borrow)]
-        input: &'a RawValue,
-    }
-    Ok(serde_json::from_str::<Request>(request).map_err(Problem::internal)?.input)
-}
-
 /// The end of a job's JSON: the part that never changes, and that readers can share.
 pub fn documents_json(Documents { request, result }: &Documents) -> Result<String, Problem> {
     let (name, result) = result.as_deref().map_or(("", ""), |result| (r#","result":"#, result));
-    Ok([r#""input":"#, input_of(request)?.get(), name, result, "}"].concat())
+    Ok([r#""input":"#, input_of(request).map_err(Problem::internal)?.get(), name, result, "}"].concat())
 }
 
 /// However large they are. Take a workspace first.

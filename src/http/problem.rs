@@ -10,8 +10,8 @@ use utoipa::ToSchema;
 
 use super::ProblemCode;
 use crate::input::{ErrorCode, FieldError};
-use crate::jobs::StoreError;
 use crate::jobs::memory::NoRoom;
+use crate::jobs::{Status, StoreError};
 use crate::request::Refusal;
 
 pub const MEDIA_TYPE: &str = "application/problem+json";
@@ -57,6 +57,14 @@ impl Problem {
 
     pub fn no_such_job() -> Self {
         Self::new(ProblemCode::JobNotFound, "this project has no job with that id")
+    }
+
+    /// `what` completes "only a succeeded job".
+    pub fn not_succeeded(what: impl Display, status: Status) -> Self {
+        Self::new(
+            ProblemCode::JobNotSucceeded,
+            format!("only a succeeded job {what}, and this one's status is {}", status.name()),
+        )
     }
 
     /// The cause goes to the log, not to the client.

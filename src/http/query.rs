@@ -38,6 +38,12 @@ impl Query {
         Ok(Self(pairs))
     }
 
+    /// For a route that lets other parameters pass, whatever they hold.
+    pub fn only(name: &str, raw: Option<String>) -> Self {
+        let raw = raw.unwrap_or_default();
+        Self(url::form_urlencoded::parse(raw.as_bytes()).into_owned().filter(|(own, _)| own == name).collect())
+    }
+
     pub fn text(&self, name: &str) -> Option<String> {
         self.0.iter().find(|(own, _)| own == name).map(|(_, value)| value.clone())
     }
@@ -67,6 +73,14 @@ impl Query {
     pub fn limit(&self) -> Result<Option<usize>, Problem> {
         self.read("limit", &format!("from 1 to {LARGEST_PAGE}"), |value| {
             value.parse().ok().filter(|limit| (1..=LARGEST_PAGE).contains(limit))
+        })
+    }
+
+    /// In microseconds. An unescaped + in a query arrives as a space, and a date alone means its start in UTC.
+    pub fn time(&self, name: &str) -> Result<Option<i64>, Problem> {
+        self.read(name, "an RFC 3339 time, such as 2026-01-31T12:00:00Z", |text| {
+            let text = if text.len() == 10 { format!("{text}T00:00:00Z") } else { text.replace(' ', "+") };
+            text.parse().ok().map(jiff::Timestamp::as_microsecond)
         })
     }
 

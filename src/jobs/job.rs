@@ -15,6 +15,9 @@ pub struct Job {
     #[serde(flatten)]
     #[schema(inline)]
     pub settings: Settings,
+    /// The name of the key that submitted it. Null where there was no key, or it has no name.
+    pub submitted_by: Option<String>,
+    pub key_id: Option<String>,
     pub progress: JobProgress,
     /// How many times a worker has started it.
     pub attempts: i64,

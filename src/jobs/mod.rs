@@ -1,7 +1,10 @@
 //! A job's life: stored, queued, leased to a worker, ended, and announced.
 
+pub mod audit;
+pub mod comparison;
 mod compute_pool;
 mod crypto;
+pub mod delivery;
 mod job;
 pub mod memory;
 mod recovery;

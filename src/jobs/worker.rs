@@ -248,6 +248,7 @@ mod tests {
     use super::*;
     use crate::input::Files;
     use crate::jobs::Status;
+    use crate::jobs::audit::Actor;
     use crate::jobs::store::submission::{Accepted, Submission};
 
     async fn submit(store: &Store, name: &str) -> String {
@@ -255,7 +256,7 @@ mod tests {
             r#"{{"kind": "custom", "name": "{name}", "input": {{"variables": {{"x": 1}}, "limit_states": {{"g": "x"}}}}}}"#
         );
         let submission = Submission::new(Assessment::from_json(request, &Files::default()).unwrap(), Files::default());
-        let Accepted::New(job) = store.submit("p", &submission, None, 10).await.unwrap() else {
+        let Accepted::New(job) = store.submit(Actor::operator("p"), &submission, None, 10).await.unwrap() else {
             panic!("not accepted")
         };
         job.id

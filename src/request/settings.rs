@@ -25,6 +25,9 @@ pub struct Settings {
     /// The caller's risk-register key. The register shows the latest succeeded job of each.
     #[schema(example = "RR-1042", max_length = 200)]
     pub reference: Option<String>,
+    /// A draft stays out of the register until it is published.
+    #[serde(default)]
+    pub draft: bool,
     /// Up to 32 pairs to filter by. A key cannot hold `=` or `:`.
     #[serde(default)]
     #[schema(value_type = std::collections::HashMap<String, String>, example = json!({"site": "smeaheia"}))]
@@ -32,7 +35,7 @@ pub struct Settings {
     /// The same request with the same seed gives the same result, byte for byte.
     #[serde(default)]
     pub seed: u64,
-    /// Queued jobs of higher priority start first.
+    /// Queued jobs of higher priority start first, within their project.
     #[serde(default)]
     pub priority: i32,
     pub target: Option<Target>,

@@ -1,27 +1,24 @@
-//! Submitting, reading, listing, cancelling and deleting jobs.
+//! Reading, listing, cancelling, publishing and deleting jobs.
 
 use axum::Json;
-use axum::body::Body;
 use axum::extract::{Path, RawQuery, State};
-use axum::http::{HeaderMap, StatusCode, header};
-use axum::response::{IntoResponse, Response};
+use axum::http::StatusCode;
+use axum::response::Response;
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
 use crate::http::access::Caller;
-use crate::http::outgoing::Held;
-use crate::http::presentation::{WITHOUT_DOCUMENTS, documents_json, job_response, present};
+use crate::http::json_body::{JsonBody, NoFields};
+use crate::http::presentation::present;
 use crate::http::query::{DEFAULT_PAGE, Query, page_workspace};
-use crate::http::schemas::{JobRequest, JobWithDocuments, Upload};
+use crate::http::rendering::csv_response;
+use crate::http::schemas::JobWithDocuments;
 use crate::http::waiting::Patience;
-use crate::http::{App, Problem, ProblemCode, Shared, upload};
-use crate::jobs::store::documents::{Documents, StoredJob};
-use crate::jobs::store::records::JobFilter;
-use crate::jobs::store::submission::Accepted;
+use crate::http::{App, Problem, ProblemCode, Shared};
+use crate::jobs::store::documents::StoredJob;
+use crate::jobs::store::listing::JobFilter;
 use crate::jobs::{Job, Status};
 use crate::kinds::Kind;
-
-const LONGEST_IDEMPOTENCY_KEY: usize = 255;
 
 /// A job's id. What cannot be one is not looked up.
 pub fn job_id(id: &str) -> Result<&str, Problem> {
@@ -36,103 +33,31 @@ pub async fn find(app: &App, caller: &Caller, id: &str) -> Result<StoredJob, Pro
     app.store.job(&caller.project, job_id(id)?).await?.ok_or_else(Problem::no_such_job)
 }
 
-fn idempotency_key(headers: &HeaderMap) -> Result<Option<&str>, Problem> {
-    let Some(key) = headers.get("idempotency-key") else { return Ok(None) };
-    let key = key.to_str().ok().filter(|key| (1..=LONGEST_IDEMPOTENCY_KEY).contains(&key.len()));
-    key.map(Some).ok_or_else(|| {
-        Problem::new(
-            ProblemCode::InvalidHeader,
-            format!("Idempotency-Key must be 1 to {LONGEST_IDEMPOTENCY_KEY} ASCII characters"),
-        )
-    })
-}
-
-/// Submit a job.
-///
-/// The request is checked in full and stored durably before the answer. To send tables or records, use
-/// `multipart/form-data` with the part `request` and one part for each file.
-#[utoipa::path(
-    post, path = "/v1/jobs", tag = "jobs",
-    request_body(content((JobRequest = "application/json"), (Upload = "multipart/form-data"))),
-    params(
-        ("Prefer" = Option<String>, Header, nullable = false, example = "wait=10", description = "`wait=N` waits up to N seconds for the job to end."),
-        ("Idempotency-Key" = Option<String>, Header, nullable = false, description = "A repeat with the same key and body gets the first job; with another body, 422."),
-    ),
-    responses(
-        (status = 200, description = "The job ended within the wait.", body = JobWithDocuments, headers(("Location" = String))),
-        (status = 202, description = "The job is stored.", body = JobWithDocuments, headers(("Location" = String))),
-    ),
-)]
-pub async fn submit_job(
-    State(app): State<Shared>,
-    caller: Result<Caller, Problem>,
-    patience: Patience,
-    headers: HeaderMap,
-    body: Body,
-) -> Result<Response, Problem> {
-    // Taken first, so that any refusal below still drains it.
-    let body = upload::Incoming::new(body, &headers);
-    let (caller, key) = (caller?, idempotency_key(&headers)?);
-    let upload::Received { submission, room, workspace } = upload::receive(&app, &headers, body).await?;
-    let place = patience.reserve(&app)?;
-    let (job, is_new) = match app.store.submit(&caller.project, &submission, key, app.options.most_queued).await? {
-        Accepted::New(job) => (job, true),
-        Accepted::Repeated(job) => (job, false),
-        Accepted::KeyReused => {
-            return Err(Problem::idempotency_key_reused());
-        }
-        Accepted::QueueFull => {
-            return Err(Problem::new(
-                ProblemCode::QueueFull,
-                format!("this project has {} jobs queued, which is the limit; try again", app.options.most_queued),
-            ));
-        }
-    };
-    let (location, file_names) = ([(header::LOCATION, format!("/v1/jobs/{}", job.id))], submission.file_names());
-    let documents = Documents { request: submission.request, result: None };
-    drop(submission.files);
-    if is_new && place.is_none() {
-        let documents = Held::new(documents_json(&documents)?, room).into_bytes();
-        return Ok((StatusCode::ACCEPTED, location, job_response(&job, &file_names, documents)?).into_response());
-    }
-    // A thousand callers may wait, and must not each hold a large request meanwhile.
-    drop((documents, room, workspace));
-    let has_waited = place.is_some();
-    if let Some(place) = place {
-        place.wait(&caller.project, &job.id).await;
-    }
-    let latest = async {
-        let stored = find(&app, &caller, &job.id).await?;
-        let status = if has_waited && stored.job.status.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED };
-        Ok::<_, Problem>((status, present(&app, stored).await?))
-    };
-    let (status, response) = match latest.await {
-        // A new job is stored by now, so a failure to read it back must not look like a refusal.
-        Err(_) if is_new => (StatusCode::ACCEPTED, job_response(&job, &file_names, WITHOUT_DOCUMENTS)?),
-        latest => latest?,
-    };
-    Ok((status, location, response).into_response())
-}
-
 /// Get a job, with its result once it has succeeded.
+///
+/// As CSV it is the main table of its result, and any job that has not succeeded gives 409.
 #[utoipa::path(
     get, path = "/v1/jobs/{id}", tag = "jobs",
     params(
         ("id" = String, Path),
+        ("format" = Option<String>, Query, nullable = false, pattern = "^(json|csv)$", description = "`json` by default, or `csv`."),
         ("Prefer" = Option<String>, Header, nullable = false, example = "wait=10", description = "`wait=N` waits up to N seconds for the job to end."),
     ),
-    responses((status = 200, description = "The job, ended or not.", body = JobWithDocuments)),
+    responses((status = 200, description = "The job, ended or not.", content((JobWithDocuments = "application/json"), (String = "text/csv")))),
 )]
 pub async fn get_job(
     State(app): State<Shared>,
     caller: Caller,
     patience: Patience,
     Path(id): Path<String>,
+    RawQuery(query): RawQuery,
 ) -> Result<Response, Problem> {
+    let format = Query::only("format", query).choice("format", &["json", "csv"], |format| format)?;
     if let Some(place) = patience.reserve(&app)? {
         place.wait(&caller.project, job_id(&id)?).await;
     }
-    present(&app, find(&app, &caller, &id).await?).await
+    let stored = find(&app, &caller, &id).await?;
+    if format == Some("csv") { csv_response(&app, stored).await } else { present(&app, stored).await }
 }
 
 #[derive(IntoParams)]
@@ -145,6 +70,14 @@ struct ListParameters {
     reference: Option<String>,
     /// `key=value`; repeat it to require several.
     label: Option<Vec<String>>,
+    /// Text in the name or the reference, in any case.
+    q: Option<String>,
+    /// Only jobs created after this time, and not at it.
+    #[param(value_type = Option<String>, format = DateTime)]
+    created_after: Option<i64>,
+    /// Only jobs created before this time.
+    #[param(value_type = Option<String>, format = DateTime)]
+    created_before: Option<i64>,
     /// 100 by default.
     #[param(minimum = 1, maximum = 1000)]
     limit: Option<usize>,
@@ -173,6 +106,9 @@ pub async fn list_jobs(
         status: query.choice("status", &Status::ALL, Status::name)?,
         reference: query.text("reference"),
         label: Some(query.labels()?),
+        q: query.text("q").filter(|text| !text.is_empty()),
+        created_after: query.time("created_after")?,
+        created_before: query.time("created_before")?,
         limit: query.limit()?,
         cursor: query.cursor()?,
     };
@@ -181,6 +117,9 @@ pub async fn list_jobs(
         status: asked.status,
         reference: asked.reference,
         labels: asked.label.unwrap_or_default(),
+        text: asked.q,
+        created_after: asked.created_after,
+        created_before: asked.created_before,
         before: asked.cursor,
     };
     let limit = asked.limit.unwrap_or(DEFAULT_PAGE);
@@ -201,12 +140,43 @@ pub async fn cancel_job(
     caller: Caller,
     Path(id): Path<String>,
 ) -> Result<Response, Problem> {
-    app.store.cancel(&caller.project, job_id(&id)?).await?;
+    app.store.cancel(caller.actor(), job_id(&id)?).await?;
     let stored = find(&app, &caller, &id).await?;
     match stored.job.status {
         Status::Cancelled => present(&app, stored).await,
         status => Err(Problem::new(ProblemCode::JobHasEnded, format!("the job has already {}", status.name()))),
     }
+}
+
+/// Make a succeeded job its reference's row in the register, whatever its age.
+///
+/// It is then no draft, and counts as if it had been submitted now. Publishing twice is harmless. A job that has not
+/// succeeded, or that has no `reference`, gives 409.
+#[utoipa::path(
+    post, path = "/v1/jobs/{id}/publish", tag = "register", params(("id" = String, Path)),
+    responses((status = 200, description = "The job, as a list shows it.", body = Job)),
+)]
+pub async fn publish_job(
+    State(app): State<Shared>,
+    caller: Caller,
+    Path(id): Path<String>,
+    _: JsonBody<NoFields>,
+) -> Result<Json<Job>, Problem> {
+    let mut job = find(&app, &caller, &id).await?.job;
+    if job.status != Status::Succeeded {
+        return Err(Problem::not_succeeded("can be published", job.status));
+    }
+    if job.settings.reference.is_none() {
+        return Err(Problem::new(
+            ProblemCode::JobHasNoReference,
+            "the job has no `reference`, so it has no row to become",
+        ));
+    }
+    if !app.store.publish(caller.actor(), &id).await? {
+        return Err(Problem::no_such_job());
+    }
+    job.settings.draft = false;
+    Ok(Json(job))
 }
 
 /// Delete an ended job, with its input, files and result.
@@ -218,7 +188,7 @@ pub async fn delete_job(
     caller: Caller,
     Path(id): Path<String>,
 ) -> Result<StatusCode, Problem> {
-    if app.store.delete(&caller.project, job_id(&id)?).await? {
+    if app.store.delete(caller.actor(), job_id(&id)?).await? {
         return Ok(StatusCode::NO_CONTENT);
     }
     app.store.status(&caller.project, &id).await?.ok_or_else(Problem::no_such_job)?;

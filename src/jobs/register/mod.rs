@@ -1,11 +1,13 @@
-//! The risk register: its rows, their likelihood bands, and its export.
+//! The risk register: its rows, their bands and history, and its export.
 
 mod bands;
+mod history;
 mod record;
 mod row;
 mod spreadsheet;
 
-pub use bands::{Bands, Thresholds};
-pub use record::RegisterRecord;
+pub use bands::{LikelihoodBands, OwnBands, RiskMatrix, Thresholds};
+pub use history::{Cause, PastAssessment, Retirement};
+pub use record::{NewerJob, RegisterRecord};
 pub use row::RegisterRow;
-pub use spreadsheet::csv;
+pub use spreadsheet::{cells, header};

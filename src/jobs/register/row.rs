@@ -3,12 +3,13 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::bands::Bands;
-use super::record::RegisterRecord;
-use crate::assessment::summary::{Basis, Driver, Performance, Summary};
+use super::bands::RiskMatrix;
+use super::record::{NewerJob, RegisterRecord};
+use crate::assessment::summary::{Basis, Driver, Performance};
 use crate::input::{Entries, Warning};
+use crate::jobs::ENGINE_VERSION;
+use crate::jobs::comparison::PfChange;
 use crate::kinds::Kind;
-use crate::numeric::finite;
 use crate::request::settings::{Consequence, Target};
 
 const TOP_DRIVERS: usize = 3;
@@ -27,11 +28,13 @@ pub struct RegisterRow {
     pub(super) basis: Option<Basis>,
     pub(super) beta: Option<f64>,
     pub(super) performance: Option<Performance>,
-    /// 1 (least likely) to 5, by the operator's thresholds for this basis.
+    /// 1 (least likely) to 5, by the project's thresholds for this basis.
     pub(super) likelihood_band: Option<u8>,
     pub(super) target: Option<Target>,
     pub(super) meets_target: Option<bool>,
     pub(super) consequence: Option<Consequence>,
+    /// 1 (least costly) to 5. Null without a cost, or without `consequence_bands` for its currency.
+    pub(super) consequence_band: Option<u8>,
     pub(super) expected_loss: Option<f64>,
     /// The three largest.
     pub(super) drivers: Vec<Driver>,
@@ -45,7 +48,14 @@ pub struct RegisterRow {
     #[schema(format = DateTime)]
     pub(super) updated_at: String,
     pub(super) job_id: String,
+    /// The name of the key that submitted the job.
+    pub(super) submitted_by: Option<String>,
+    pub(super) key_id: Option<String>,
+    /// Where this is not null, the row may be out of date.
+    pub(super) newer_job: Option<NewerJob>,
     pub(super) engine_version: String,
+    /// Whether an earlier version than the service's own computed it. A rerun shows whether that matters.
+    pub(super) older_engine: bool,
     /// The path of the job's report, or its whole URL where the service has a public one.
     pub(super) report: String,
 }
@@ -54,33 +64,36 @@ pub struct RegisterRow {
 #[derive(Serialize, ToSchema)]
 pub(super) struct Change {
     pub(super) previous_job_id: String,
-    pub(super) previous_pf: Option<f64>,
-    /// The present pf over the previous one.
-    pub(super) ratio: Option<f64>,
-    /// False where the two intervals overlap, so that the change may be sampling noise.
-    pub(super) exceeds_noise: Option<bool>,
+    #[serde(flatten)]
+    #[schema(inline)]
+    pub(super) pf: PfChange,
 }
 
-impl Change {
-    fn new(previous_job_id: String, before: Option<Summary>, now: Option<&Summary>) -> Self {
-        let chances = before
-            .zip(now)
-            .filter(|(before, now)| before.basis == now.basis)
-            .map(|(before, now)| [before.chance, now.chance]);
-        let ends = chances.map(|chances| chances.map(|chance| chance.interval.unwrap_or([chance.pf; 2])));
-        Self {
-            previous_job_id,
-            previous_pf: chances.map(|[before, _]| before.pf),
-            ratio: chances.and_then(|[before, now]| finite(now.pf / before.pf)),
-            exceeds_noise: ends.map(|[before, now]| before[1] < now[0] || now[1] < before[0]),
-        }
-    }
+fn version_numbers(version: &str) -> Vec<u64> {
+    version.split(['.', '-', '+']).map_while(|part| part.parse().ok()).collect()
 }
 
 impl RegisterRow {
     /// `service` is what links start with.
-    pub fn new(reference: String, updated_at: String, assessed: RegisterRecord, bands: &Bands, service: &str) -> Self {
-        let RegisterRecord { job_id, settings, summary, warnings, assessed_at, engine_version, previous } = assessed;
+    pub fn new(
+        reference: String,
+        updated_at: String,
+        assessed: RegisterRecord,
+        matrix: &RiskMatrix,
+        service: &str,
+    ) -> Self {
+        let RegisterRecord {
+            job_id,
+            settings,
+            summary,
+            warnings,
+            assessed_at,
+            engine_version,
+            submitted_by,
+            key_id,
+            newer_job,
+            previous,
+        } = assessed;
         let summary = summary.as_ref();
         Self {
             reference,
@@ -92,18 +105,27 @@ impl RegisterRow {
             basis: summary.map(|summary| summary.basis),
             beta: summary.and_then(|summary| summary.chance.beta),
             performance: summary.and_then(|summary| summary.performance),
-            likelihood_band: summary.map(|summary| bands.of(summary)),
+            likelihood_band: summary.map(|summary| matrix.likelihood_band(summary)),
             target: settings.target,
             meets_target: summary.and_then(|summary| summary.meets_target),
+            consequence_band: settings
+                .consequence
+                .as_ref()
+                .and_then(|consequence| matrix.consequence_band(consequence)),
             consequence: settings.consequence,
             expected_loss: summary.and_then(|summary| summary.expected_loss),
             drivers: summary.iter().flat_map(|summary| &summary.drivers).take(TOP_DRIVERS).cloned().collect(),
             warnings,
-            change: previous.map(|(id, before)| Change::new(id, before, summary)),
+            change: previous
+                .map(|(id, before)| Change { previous_job_id: id, pf: PfChange::between(before.as_ref(), summary) }),
             assessed_at,
             updated_at,
             report: format!("{service}/v1/jobs/{job_id}/report"),
             job_id,
+            submitted_by,
+            key_id,
+            newer_job,
+            older_engine: version_numbers(&engine_version) < version_numbers(ENGINE_VERSION),
             engine_version,
         }
     }

@@ -1,71 +1,57 @@
-//! The register as CSV that a spreadsheet opens safely.
-
-use serde::Serialize;
+//! The register's columns in a spreadsheet.
 
 use super::row::RegisterRow;
 use crate::report::format;
+use crate::report::sheet::Cell;
 use crate::request::settings::Target;
 
-/// A leading apostrophe keeps a spreadsheet from running the text as a formula.
-fn inert(text: &str) -> String {
-    let could_run = |part: &str| {
-        part.trim_start_matches(|c: char| c.is_whitespace() || c == '"')
-            .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
-    };
-    // Where the list separator is a semicolon, Excel splits there in spite of the quotes.
-    text.split(';')
-        .map(|part| if could_run(part) { format!("'{part}") } else { part.to_owned() })
-        .collect::<Vec<_>>()
-        .join(";")
+fn listed(items: impl Iterator<Item = String>) -> Cell {
+    items.collect::<Vec<_>>().join(" | ").into()
 }
 
-fn plain(value: Option<impl Serialize>) -> String {
-    value.as_ref().map(format::code).unwrap_or_default()
-}
+type Column = (&'static str, fn(&RegisterRow) -> Cell);
 
-fn listed(items: impl Iterator<Item = String>) -> String {
-    inert(&items.collect::<Vec<_>>().join(" | "))
-}
-
-type Cell = fn(&RegisterRow) -> String;
-
-const COLUMNS: [(&str, Cell); 25] = [
-    ("reference", |row| inert(&row.reference)),
-    ("name", |row| inert(row.name.as_deref().unwrap_or_default())),
+/// Programs read them by position, so a new one goes last.
+const COLUMNS: [Column; 31] = [
+    ("reference", |row| row.reference.as_str().into()),
+    ("name", |row| row.name.as_deref().into()),
     ("kind", |row| row.kind.name().into()),
-    ("pf", |row| plain(row.pf)),
-    ("pf_low", |row| plain(row.interval.map(|[low, _]| low))),
-    ("pf_high", |row| plain(row.interval.map(|[_, high]| high))),
-    ("basis", |row| plain(row.basis)),
-    ("beta", |row| plain(row.beta)),
-    ("performance", |row| plain(row.performance)),
-    ("likelihood_band", |row| plain(row.likelihood_band)),
-    ("target_pf", |row| plain(row.target.and_then(Target::as_pf))),
-    ("meets_target", |row| plain(row.meets_target)),
-    ("consequence", |row| plain(row.consequence.as_ref().map(|consequence| consequence.cost))),
-    ("currency", |row| listed(row.consequence.iter().filter_map(|consequence| consequence.currency.clone()))),
-    ("expected_loss", |row| plain(row.expected_loss)),
+    ("pf", |row| row.pf.into()),
+    ("pf_low", |row| row.interval.map(|[low, _]| low).into()),
+    ("pf_high", |row| row.interval.map(|[_, high]| high).into()),
+    ("basis", |row| row.basis.as_ref().map(format::code).into()),
+    ("beta", |row| row.beta.into()),
+    ("performance", |row| row.performance.as_ref().map(format::code).into()),
+    ("likelihood_band", |row| row.likelihood_band.map(usize::from).into()),
+    ("target_pf", |row| row.target.and_then(Target::as_pf).into()),
+    ("meets_target", |row| row.meets_target.into()),
+    ("consequence", |row| row.consequence.as_ref().map(|consequence| consequence.cost).into()),
+    ("currency", |row| row.consequence.as_ref().and_then(|consequence| consequence.currency.as_deref()).into()),
+    ("expected_loss", |row| row.expected_loss.into()),
     ("drivers", |row| {
         listed(row.drivers.iter().map(|driver| format!("{} {}", driver.name, format::percent(driver.share))))
     }),
     ("warnings", |row| listed(row.warnings.iter().map(|warning| format::code(&warning.code)))),
-    ("previous_pf", |row| plain(row.change.as_ref().and_then(|change| change.previous_pf))),
-    ("change_ratio", |row| plain(row.change.as_ref().and_then(|change| change.ratio))),
+    ("previous_pf", |row| row.change.as_ref().and_then(|change| change.pf.previous_pf).into()),
+    ("change_ratio", |row| row.change.as_ref().and_then(|change| change.pf.ratio).into()),
     ("labels", |row| listed(row.labels.0.iter().map(|(key, value)| format!("{key}={value}")))),
-    ("assessed_at", |row| row.assessed_at.clone()),
-    ("updated_at", |row| row.updated_at.clone()),
-    ("job_id", |row| row.job_id.clone()),
-    ("engine_version", |row| row.engine_version.clone()),
-    ("report", |row| row.report.clone()),
+    ("assessed_at", |row| Cell::Time(row.assessed_at.clone())),
+    ("updated_at", |row| Cell::Time(row.updated_at.clone())),
+    ("job_id", |row| row.job_id.as_str().into()),
+    ("engine_version", |row| row.engine_version.as_str().into()),
+    ("report", |row| row.report.as_str().into()),
+    ("consequence_band", |row| row.consequence_band.map(usize::from).into()),
+    ("submitted_by", |row| row.submitted_by.as_deref().into()),
+    ("key_id", |row| row.key_id.as_deref().into()),
+    ("newer_job_id", |row| row.newer_job.as_ref().map(|job| job.id.as_str()).into()),
+    ("newer_job_status", |row| row.newer_job.as_ref().map(|job| job.status.name()).into()),
+    ("older_engine", |row| row.older_engine.into()),
 ];
 
-/// RFC 4180. The first page opens with the header, and the byte-order mark by which Excel knows UTF-8.
-pub fn csv(rows: &[RegisterRow], is_first_page: bool) -> Vec<u8> {
-    let start = if is_first_page { "\u{feff}".into() } else { Vec::new() };
-    let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(start);
-    let header = is_first_page.then(|| COLUMNS.map(|(name, _)| name.to_owned()));
-    for record in header.into_iter().chain(rows.iter().map(|row| COLUMNS.map(|(_, cell)| cell(row)))) {
-        writer.write_record(record).expect("memory takes any write");
-    }
-    writer.into_inner().expect("memory takes any write")
+pub fn header() -> Vec<&'static str> {
+    COLUMNS.iter().map(|(name, _)| *name).collect()
+}
+
+pub fn cells(row: &RegisterRow) -> Vec<Cell> {
+    COLUMNS.iter().map(|(_, cell)| cell(row)).collect()
 }

@@ -7,12 +7,13 @@ use super::session::params;
 use super::{Store, StoreError};
 use crate::input::Files;
 use crate::jobs::{Job, Status};
+use crate::request::settings::Settings;
 
 /// Documents of up to this many bytes come along with their job's row.
 pub(super) const SMALL: i64 = 64 << 10;
-/// The bytes in the files of the job numbered `seq`.
+/// The bytes in the files of the job whose row of `job_requests` is `q`.
 pub(super) const FILES_SIZE: &str =
-    "(SELECT CAST(COALESCE(SUM(octet_length(content)), 0) AS BIGINT) FROM job_files WHERE job = seq)";
+    "(SELECT CAST(COALESCE(SUM(octet_length(content)), 0) AS BIGINT) FROM job_files WHERE job_files.job = q.job)";
 
 /// As JSON, exactly as they were stored.
 #[derive(FromRow)]
@@ -34,6 +35,41 @@ pub struct StoredJob {
     pub documents_size: usize,
     /// None where they are large.
     pub documents: Option<Documents>,
+}
+
+/// Where to find what a job is run from.
+pub struct InputSource {
+    pub job_id: String,
+    pub settings: Settings,
+    /// In bytes, of the request and the files.
+    pub size: usize,
+    /// The request, where it is small and has no files.
+    small_request: Option<String>,
+}
+
+/// All null where an outer join found no job.
+#[derive(FromRow)]
+pub(super) struct InputSourceRow {
+    id: Option<String>,
+    settings: Option<String>,
+    size: Option<i64>,
+    small_request: Option<String>,
+}
+
+impl InputSourceRow {
+    /// Of `jobs j` and `job_requests q`.
+    pub fn columns() -> String {
+        format!(
+            "j.id, j.settings, octet_length(request) + {FILES_SIZE} AS size,
+             CASE WHEN octet_length(request) <= {SMALL} AND file_names = '[]' THEN request END AS small_request"
+        )
+    }
+
+    pub fn into_source(self) -> Result<Option<InputSource>, StoreError> {
+        let (Some(job_id), Some(settings), Some(size)) = (self.id, self.settings, self.size) else { return Ok(None) };
+        let settings = serde_json::from_str(&settings)?;
+        Ok(Some(InputSource { job_id, settings, size: size as usize, small_request: self.small_request }))
+    }
 }
 
 impl Store {
@@ -74,6 +110,22 @@ impl Store {
         };
         let sql = format!("SELECT request, {result} AS result FROM jobs JOIN job_requests ON job = seq WHERE id = $1");
         self.reader().await?.carrying(stored.documents_size).first(&sql, params![&stored.job.id]).await
+    }
+
+    pub async fn input_source(&self, project: &str, id: &str) -> Result<Option<InputSource>, StoreError> {
+        let columns = InputSourceRow::columns();
+        let sql =
+            format!("SELECT {columns} FROM jobs j JOIN job_requests q ON q.job = j.seq WHERE id = $1 AND project = $2");
+        let row: Option<InputSourceRow> = self.reader().await?.first(&sql, params![id, project]).await?;
+        row.map_or(Ok(None), InputSourceRow::into_source)
+    }
+
+    /// None if the job has been deleted.
+    pub async fn inputs_from(&self, source: &InputSource) -> Result<Option<Inputs>, StoreError> {
+        match &source.small_request {
+            Some(request) => Ok(Some(Inputs { request: request.clone(), files: Files::default() })),
+            None => self.inputs(&source.job_id, source.size).await,
+        }
     }
 
     /// `size` is that of the request and the files. None if the job has been deleted.

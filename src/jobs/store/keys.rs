@@ -2,9 +2,19 @@
 
 use sqlx::FromRow;
 
-use super::session::params;
+use super::audit::{self, Subject};
+use super::session::{Session, params};
 use super::{Store, StoreError};
+use crate::jobs::audit::{Actor, AuditAction, AuditDetails, AuditedKey, KeyName};
 use crate::jobs::crypto::{hash, random_hex};
+
+/// Each may do all that those before it may.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Access {
+    ReadOnly,
+    ReadWrite,
+    Admin,
+}
 
 #[derive(FromRow)]
 pub struct KeyRecord {
@@ -12,38 +22,77 @@ pub struct KeyRecord {
     pub project: String,
     pub name: String,
     can_write: i64,
+    is_admin: i64,
     pub created_at: i64,
     pub revoked_at: Option<i64>,
 }
 
-impl KeyRecord {
-    pub fn can_write(&self) -> bool {
-        self.can_write != 0
+impl Access {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ReadOnly => "read-only",
+            Self::ReadWrite => "read-write",
+            Self::Admin => "admin",
+        }
     }
 }
 
-const SELECT: &str = "SELECT id, project, name, can_write, created_at, revoked_at FROM api_keys";
+impl KeyRecord {
+    pub fn access(&self) -> Access {
+        match (self.can_write, self.is_admin) {
+            (0, _) => Access::ReadOnly,
+            (_, 0) => Access::ReadWrite,
+            _ => Access::Admin,
+        }
+    }
+
+    pub fn key_name(&self) -> KeyName {
+        KeyName { id: self.id.clone(), name: Some(self.name.clone()).filter(|name| !name.is_empty()) }
+    }
+
+    async fn record(&self, session: &mut Session, action: AuditAction) -> Result<(), StoreError> {
+        let KeyName { id, name } = self.key_name();
+        let details = AuditDetails {
+            key: Some(AuditedKey { id, name, access: self.access().name() }),
+            ..AuditDetails::default()
+        };
+        audit::record(session, Actor::operator(&self.project), action, Subject::default(), details).await
+    }
+}
+
+const COLUMNS: &str = "id, project, name, can_write, is_admin, created_at, revoked_at";
 
 impl Store {
     /// The key's id, and the key itself, which cannot be had again.
-    pub async fn create_key(&self, project: &str, name: &str, can_write: bool) -> Result<(String, String), StoreError> {
+    pub async fn create_key(&self, project: &str, name: &str, access: Access) -> Result<(String, String), StoreError> {
         let id = random_hex::<6>();
         let key = format!("georisk_{id}_{}", random_hex::<32>());
-        let sql =
-            "INSERT INTO api_keys (id, hash, project, name, can_write, created_at) VALUES ($1, $2, $3, $4, $5, {now})";
-        self.change(sql, params![&id, &hash(&key), project, name, i64::from(can_write)]).await?;
-        Ok((id, key))
+        let sql = format!(
+            "INSERT INTO api_keys (id, hash, project, name, can_write, is_admin, created_at)
+             VALUES ($1, $2, $3, $4, $5, $6, {{now}}) RETURNING {COLUMNS}"
+        );
+        let [can_write, is_admin] = [Access::ReadWrite, Access::Admin].map(|least| i64::from(access >= least));
+        let mut session = self.begin().await?;
+        for made in
+            session.all::<KeyRecord>(&sql, params![&id, &hash(&key), project, name, can_write, is_admin]).await?
+        {
+            made.record(&mut session, AuditAction::KeyCreated).await?;
+        }
+        session.commit().await.map(|()| (id, key))
     }
 
     pub async fn keys(&self) -> Result<Vec<KeyRecord>, StoreError> {
-        self.reader().await?.all(&format!("{SELECT} ORDER BY created_at"), &[]).await
+        self.reader().await?.all(&format!("SELECT {COLUMNS} FROM api_keys ORDER BY created_at"), &[]).await
     }
 
     /// None for a key that is unknown or revoked.
     pub async fn find_key(&self, key: &str) -> Result<Option<KeyRecord>, StoreError> {
         self.reader()
             .await?
-            .first(&format!("{SELECT} WHERE hash = $1 AND revoked_at IS NULL"), params![&hash(key)])
+            .first(
+                &format!("SELECT {COLUMNS} FROM api_keys WHERE hash = $1 AND revoked_at IS NULL"),
+                params![&hash(key)],
+            )
             .await
     }
 
@@ -54,7 +103,14 @@ impl Store {
 
     /// Whether there is a key with this id.
     pub async fn revoke_key(&self, id: &str) -> Result<bool, StoreError> {
-        let sql = "UPDATE api_keys SET revoked_at = COALESCE(revoked_at, {now}) WHERE id = $1 RETURNING 1";
-        self.change(sql, params![id]).await
+        let mut session = self.begin().await?;
+        let sql = format!(
+            "UPDATE api_keys SET revoked_at = {{now}} WHERE id = $1 AND revoked_at IS NULL RETURNING {COLUMNS}"
+        );
+        if let Some(revoked) = session.first::<KeyRecord>(&sql, params![id]).await? {
+            revoked.record(&mut session, AuditAction::KeyRevoked).await?;
+        }
+        let exists = session.first::<(String,)>("SELECT id FROM api_keys WHERE id = $1", params![id]).await?.is_some();
+        session.commit().await.map(|()| exists)
     }
 }

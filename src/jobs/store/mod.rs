@@ -1,15 +1,24 @@
 //! The database, which is also the queue. Each query is written once, for SQLite and PostgreSQL alike.
 
+pub mod audit;
 pub mod deliveries;
 pub mod documents;
 mod error;
+pub mod history;
 pub mod keys;
+pub mod listing;
 mod postgres;
+mod projects;
+mod publishing;
 pub mod queue;
 mod readiness;
 pub mod records;
 pub mod register;
+mod register_rows;
+mod removal;
+mod search;
 mod session;
+pub mod shares;
 mod sqlite;
 pub mod submission;
 mod turns;
@@ -48,7 +57,8 @@ impl Store {
         } else {
             Backend::Sqlite(Arc::new(SqliteFile::open(url).await?))
         };
-        Ok(Self { backend, signals: Signals::new(), turns: Arc::default(), last_probe: Arc::default() })
+        let store = Self { backend, signals: Signals::new(), turns: Arc::default(), last_probe: Arc::default() };
+        store.fold_migrated_words().await.map(|()| store)
     }
 
     /// Copies a SQLite database to a new file.
@@ -100,6 +110,17 @@ impl Store {
         Ok(Session::new(match &self.backend {
             Backend::Sqlite(file) => Connection::SqliteWriter(file.turn().await?),
             Backend::Postgres(pool) => Connection::Postgres(Box::new(pool.acquire().await?.begin("BEGIN").await?)),
+        }))
+    }
+
+    /// For reading alone. Every statement sees the database as the first one did.
+    async fn snapshot(&self) -> Result<Session, StoreError> {
+        Ok(Session::new(match &self.backend {
+            Backend::Sqlite(file) => Connection::SqliteSnapshot(file.readers.begin().await?),
+            Backend::Postgres(pool) => {
+                let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+                Connection::Postgres(Box::new(pool.acquire().await?.begin(begin).await?))
+            }
         }))
     }
 

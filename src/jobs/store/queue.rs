@@ -4,16 +4,20 @@ use std::time::Duration;
 
 use indexmap::IndexMap;
 
+use super::audit::{self, Subject};
 use super::documents::{FILES_SIZE, Inputs, SMALL};
 use super::records::JobRow;
 use super::session::{Conditions, params};
-use super::{Store, StoreError, deliveries, register};
+use super::{Store, StoreError, deliveries, register_rows};
 use crate::input::Files;
+use crate::jobs::audit::{Actor, AuditAction, AuditDetails};
+use crate::jobs::register::Cause;
 use crate::jobs::{ENGINE_VERSION, JobError, Status};
 use crate::request::Outcome;
 
 /// One lost worker is chance. From this many, a job is suspected of killing them.
 const SUSPECT_AFTER: i64 = 2;
+const COUNTED_REFERENCE: &str = "CASE WHEN draft = 0 THEN reference END";
 const EXPIRED: &str = "status = 'running' AND lease_until < {now}";
 const REQUEUED: &str = "status = 'queued', lease_until = NULL, started_at = NULL, fraction = 0, stage = ''";
 
@@ -95,12 +99,25 @@ impl Store {
                           ORDER BY priority DESC, seq LIMIT 1 {{skip_locked}})
              RETURNING id, attempts, lost_leases,
                        (SELECT request FROM job_requests WHERE job = seq AND octet_length(request) <= {SMALL} AND file_names = '[]'),
-                       (SELECT octet_length(request) FROM job_requests WHERE job = seq) + {FILES_SIZE}"
+                       (SELECT octet_length(request) + {FILES_SIZE} FROM job_requests q WHERE q.job = seq), {COUNTED_REFERENCE}"
         );
         let too_many_lost = if takes_suspects { i64::MAX } else { SUSPECT_AFTER };
-        let row: Option<(String, i64, i64, Option<String>, i64)> =
-            self.write(&sql, params![lease, ENGINE_VERSION, too_many_lost, project]).await?.pop();
-        Ok(row.map(|(id, attempt, lost, request, size)| Claim {
+        let mut session = self.begin().await?;
+        let row = session.first(&sql, params![lease, ENGINE_VERSION, too_many_lost, project]).await?;
+        let Some((id, attempt, lost, request, size, reference)): Option<(
+            _,
+            _,
+            i64,
+            Option<String>,
+            i64,
+            Option<String>,
+        )> = row
+        else {
+            return Ok(None);
+        };
+        register_rows::refresh(&mut session, project, reference.as_deref(), Cause::Assessed).await?;
+        session.commit().await?;
+        Ok(Some(Claim {
             lease: Lease { id, attempt },
             inputs: request.map(|request| Inputs { request, files: Files::default() }),
             inputs_size: size as usize,
@@ -127,24 +144,35 @@ impl Store {
 
     /// Returns the job to the queue, with nothing held against it.
     pub async fn hand_back(&self, lease: &Lease) -> Result<(), StoreError> {
-        let fence = lease.fence();
-        let sql = format!("UPDATE jobs SET {REQUEUED} WHERE {}", fence.sql);
-        self.change(&sql, &fence.params).await?;
+        self.requeue(lease.fence(), 0).await
+    }
+
+    /// Returns the job that `which` matches to the queue, and counts `lost` more lost workers against it.
+    async fn requeue(&self, which: Conditions<'_>, lost: i64) -> Result<(), StoreError> {
+        let sql = format!(
+            "UPDATE jobs SET {REQUEUED}, lost_leases = lost_leases + {lost} WHERE {} RETURNING project, {COUNTED_REFERENCE}",
+            which.sql
+        );
+        let mut session = self.begin().await?;
+        if let Some((project, reference)) = session.first::<(String, Option<String>)>(&sql, &which.params).await? {
+            register_rows::refresh(&mut session, &project, reference.as_deref(), Cause::Assessed).await?;
+        }
+        session.commit().await?;
         self.signals.announce_queued();
         Ok(())
     }
 
     /// False means that the lease was lost, and nothing was written.
     pub async fn finish(&self, lease: &Lease, ending: &Ending) -> Result<bool, StoreError> {
-        self.end(lease.fence(), ending).await
+        self.end(lease.fence(), ending, None).await
     }
 
     /// Whether there was a queued or running job to cancel. Its worker finds out from the fence.
-    pub async fn cancel(&self, project: &str, id: &str) -> Result<bool, StoreError> {
+    pub async fn cancel(&self, actor: Actor<'_>, id: &str) -> Result<bool, StoreError> {
         let mut open = Conditions::default();
         open.add("id = ?", Some(id));
-        open.add("project = ? AND finished_at IS NULL", Some(project));
-        self.end(open, &Ending::Cancelled).await
+        open.add("project = ? AND finished_at IS NULL", Some(actor.project));
+        self.end(open, &Ending::Cancelled, Some(actor)).await
     }
 
     /// The running jobs whose worker has fallen silent.
@@ -162,18 +190,21 @@ impl Store {
                 let detail = format!(
                     "its worker died or stalled on {lost} attempts; the job may need more memory than a worker has"
                 );
-                self.end(still_expired, &Ending::Failed(JobError::new("worker_lost", detail))).await?;
+                self.end(still_expired, &Ending::Failed(JobError::new("worker_lost", detail)), None).await?;
                 continue;
             }
-            let sql = format!("UPDATE jobs SET {REQUEUED}, lost_leases = lost_leases + 1 WHERE {}", still_expired.sql);
-            self.change(&sql, &still_expired.params).await?;
-            self.signals.announce_queued();
+            self.requeue(still_expired, 1).await?;
         }
         Ok(())
     }
 
     /// Ends the job that `which` matches. Its result, its register row and its webhook commit together.
-    async fn end(&self, which: Conditions<'_>, ending: &Ending) -> Result<bool, StoreError> {
+    async fn end(
+        &self,
+        which: Conditions<'_>,
+        ending: &Ending,
+        cancelled_by: Option<Actor<'_>>,
+    ) -> Result<bool, StoreError> {
         let (status, outcome, error) = match ending {
             Ending::Succeeded(outcome) => (Status::Succeeded, Some(outcome), None),
             Ending::Failed(error) => (Status::Failed, None, Some(serde_json::to_string(error)?)),
@@ -217,15 +248,18 @@ impl Store {
 
         let (seq, project) = (row.seq, row.project.clone());
         let job = row.into_job()?;
-        deliveries::enqueue(&mut session, &job).await?;
+        deliveries::enqueue(&mut session, &project, &job).await?;
         if let Some(outcome) = outcome {
             session
                 .execute("INSERT INTO job_results (job, result) VALUES ($1, $2)", params![seq, outcome.json()])
                 .await?;
-            if let Some(reference) = &job.settings.reference {
-                register::refresh(&mut session, &project, reference).await?;
-            }
         }
+        if let Some(actor) = cancelled_by {
+            let subject = Subject::job(&job.id, job.settings.reference.as_deref());
+            audit::record(&mut session, actor, AuditAction::JobCancelled, subject, AuditDetails::default()).await?;
+        }
+        let reference = register_rows::counted_reference(&job.settings);
+        register_rows::refresh(&mut session, &project, reference, Cause::Assessed).await?;
         session.commit().await?;
         self.signals.announce(&job.id);
         metrics::counter!("georisk_jobs_ended_total", "kind" => job.settings.kind.name(), "status" => status.name())

@@ -1,10 +1,10 @@
-//! The latest succeeded job of each reference, kept so that a client can follow its changes.
+//! Reads the register, a page at a time or as one snapshot.
 
 use sqlx::FromRow;
 
-use super::session::{Conditions, Session, params};
-use super::{Store, StoreError};
-use crate::jobs::register::RegisterRecord;
+use super::session::{Conditions, Session, from_name};
+use super::{Store, StoreError, projects};
+use crate::jobs::register::{NewerJob, RegisterRecord, RiskMatrix};
 use crate::jobs::timestamp;
 
 #[derive(Clone, Default)]
@@ -28,6 +28,17 @@ pub struct Entry {
     pub assessed: Option<RegisterRecord>,
 }
 
+/// In the order of their last change.
+pub struct Page {
+    pub entries: Vec<Entry>,
+    /// The `since` of the next page, if there is one.
+    pub next: Option<i64>,
+    pub matrix: RiskMatrix,
+}
+
+/// The register as it was at one moment. It holds a connection.
+pub struct Snapshot(Session);
+
 #[derive(FromRow)]
 struct Row {
     reference: String,
@@ -40,27 +51,10 @@ struct Row {
     engine_version: Option<String>,
     previous_id: Option<String>,
     previous_summary: Option<String>,
-}
-
-/// Brings one reference's row up to date, inside the transaction that changed its jobs.
-pub(super) async fn refresh(session: &mut Session, project: &str, reference: &str) -> Result<(), StoreError> {
-    // The clock's row stays locked until commit, so no change can appear behind one that a client has already seen.
-    let tick = "INSERT INTO register_clocks (project, updated_at) VALUES ($1, {now}) ON CONFLICT (project) DO UPDATE SET updated_at =
-                CASE WHEN excluded.updated_at > register_clocks.updated_at THEN excluded.updated_at ELSE register_clocks.updated_at + 1 END
-                RETURNING updated_at";
-    let (now,): (i64,) = session.first(tick, params![project]).await?.unwrap_or_default();
-    // Written so, the status test cannot draw the planner away from the reference's index.
-    let sql = "SELECT seq FROM jobs WHERE project = $1 AND reference = $2 AND status || '' = 'succeeded' ORDER BY seq DESC LIMIT 2";
-    let found: Vec<(i64,)> = session.all(sql, params![project, reference]).await?;
-    let [job, previous] = [0, 1].map(|place| found.get(place).map(|(seq,)| *seq));
-    let sql = if job.is_some() {
-        "INSERT INTO register (project, reference, job, previous_job, updated_at) VALUES ($1, $2, $3, $4, $5)
-         ON CONFLICT (project, reference) DO UPDATE SET job = $3, previous_job = $4, updated_at = $5
-         WHERE register.job IS DISTINCT FROM $3 OR register.previous_job IS DISTINCT FROM $4"
-    } else {
-        "UPDATE register SET job = $3, previous_job = $4, updated_at = $5 WHERE project = $1 AND reference = $2 AND job IS NOT NULL"
-    };
-    session.execute(sql, params![project, reference, job, previous, now]).await
+    submitted_by: Option<String>,
+    key_id: Option<String>,
+    newer_job: Option<String>,
+    newer_status: Option<String>,
 }
 
 impl Row {
@@ -75,6 +69,10 @@ impl Row {
                 warnings: serde_json::from_str(self.warnings.as_deref().unwrap_or("[]"))?,
                 assessed_at: timestamp(self.finished_at.unwrap_or_default()),
                 engine_version: self.engine_version.unwrap_or_default(),
+                submitted_by: self.submitted_by,
+                key_id: self.key_id,
+                newer_job: (self.newer_job.zip(self.newer_status.as_deref().map(from_name).transpose()?))
+                    .map(|(id, status)| NewerJob { id, status }),
                 previous: self.previous_id.zip(Some(parse(self.previous_summary)?)),
             }),
         };
@@ -83,37 +81,48 @@ impl Row {
 }
 
 impl Store {
-    /// In the order of their last change, with the `since` of the next page if there is one.
-    pub async fn register(
-        &self,
-        project: &str,
-        filter: &RegisterFilter,
-        limit: usize,
-    ) -> Result<(Vec<Entry>, Option<i64>), StoreError> {
-        let mut conditions = Conditions::default();
-        conditions.sql += "r.job IS NOT NULL";
-        conditions.add("j.kind = ?", filter.kind);
-        conditions.add("j.basis = ?", filter.basis);
-        conditions.add("j.meets_target = ?", filter.meets_target.map(i64::from));
-        conditions.add_labels(&filter.labels);
-        let matches = conditions.sql.clone();
-        if filter.include_removed {
-            conditions.sql.clear();
-        }
-        conditions.add("r.project = ?", Some(project));
-        conditions.add("r.updated_at >= ?", filter.since);
-        conditions.add("r.reference = ?", filter.reference.as_ref());
-        conditions.params.push((limit as i64 + 1).into());
-        let sql = format!(
-            "SELECT r.reference, r.updated_at, CASE WHEN {matches} THEN j.id END AS id, j.settings, j.summary, j.warnings,
-                    j.finished_at, j.engine_version, p.id AS previous_id, p.summary AS previous_summary
+    pub async fn register(&self, project: &str, filter: &RegisterFilter, limit: usize) -> Result<Page, StoreError> {
+        page(&mut self.reader().await?, project, filter, limit).await
+    }
+
+    pub async fn register_snapshot(&self) -> Result<Snapshot, StoreError> {
+        self.snapshot().await.map(Snapshot)
+    }
+}
+
+impl Snapshot {
+    pub async fn page(&mut self, project: &str, filter: &RegisterFilter, limit: usize) -> Result<Page, StoreError> {
+        page(&mut self.0, project, filter, limit).await
+    }
+}
+
+async fn page(session: &mut Session, project: &str, filter: &RegisterFilter, limit: usize) -> Result<Page, StoreError> {
+    let mut conditions = Conditions::default();
+    conditions.sql += "r.job IS NOT NULL";
+    conditions.add("j.kind = ?", filter.kind);
+    conditions.add("j.basis = ?", filter.basis);
+    conditions.add("j.meets_target = ?", filter.meets_target.map(i64::from));
+    conditions.add_labels(&filter.labels);
+    let matches = conditions.sql.clone();
+    if filter.include_removed {
+        conditions.sql.clear();
+    }
+    conditions.add("r.project = ?", Some(project));
+    conditions.add("r.updated_at >= ?", filter.since);
+    conditions.add("r.reference = ?", filter.reference.as_ref());
+    conditions.params.push((limit as i64 + 1).into());
+    let sql = format!(
+        "SELECT r.reference, r.updated_at, CASE WHEN {matches} THEN j.id END AS id, j.settings, j.summary, j.warnings,
+                    j.finished_at, j.engine_version, p.id AS previous_id, p.summary AS previous_summary,
+                    j.submitted_by, j.key_id, r.newer_job, r.newer_status
              FROM register r LEFT JOIN jobs j ON j.seq = r.job LEFT JOIN jobs p ON p.seq = r.previous_job
              WHERE {} ORDER BY r.updated_at LIMIT ${}",
-            conditions.sql,
-            conditions.params.len()
-        );
-        let rows: Vec<Row> = self.reader().await?.all(&sql, &conditions.params).await?;
-        let next = rows.get(limit).map(|row| row.updated_at);
-        Ok((rows.into_iter().take(limit).map(Row::into_entry).collect::<Result<_, _>>()?, next))
-    }
+        conditions.sql,
+        conditions.params.len()
+    );
+    let rows: Vec<Row> = session.all(&sql, &conditions.params).await?;
+    // Read after the rows: old rows under new bands will come again, but new rows under old bands would not.
+    let matrix = projects::matrix(session, project).await?;
+    let next = rows.get(limit).map(|row| row.updated_at);
+    Ok(Page { entries: rows.into_iter().take(limit).map(Row::into_entry).collect::<Result<_, _>>()?, next, matrix })
 }

@@ -5,10 +5,11 @@
 
 use std::time::Duration;
 
+use serde::de::{DeserializeOwned, IntoDeserializer};
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
-use sqlx::{AssertSqlSafe, FromRow, Sqlite};
+use sqlx::{AssertSqlSafe, FromRow, Sqlite, Transaction};
 
 use super::error::StoreError;
 use super::postgres::{self, Loan, within};
@@ -20,6 +21,7 @@ const SLOWEST_TRANSFER: f64 = 2e6;
 
 pub enum Connection {
     Sqlite(PoolConnection<Sqlite>),
+    SqliteSnapshot(Transaction<'static, Sqlite>),
     SqliteWriter(Turn),
     Postgres(Box<Loan>),
 }
@@ -86,6 +88,7 @@ macro_rules! run {
         const POSTGRES_NOW: &str = "CAST(EXTRACT(EPOCH FROM statement_timestamp()) * 1000000 AS BIGINT)";
         match &mut $session.connection {
             Connection::Sqlite(connection) => on!(&mut **connection, SQLITE_NOW, ""),
+            Connection::SqliteSnapshot(connection) => on!(&mut **connection, SQLITE_NOW, ""),
             Connection::SqliteWriter(turn) => on!(&mut turn.group().connection, SQLITE_NOW, ""),
             Connection::Postgres(loan) => {
                 let outcome = on!(loan.ask(), POSTGRES_NOW, "FOR UPDATE SKIP LOCKED");
@@ -110,6 +113,19 @@ impl Session {
         self
     }
 
+    /// Lengthens the deadlines, for statements that change every row of a register.
+    pub fn unhurried(self) -> Self {
+        Self { patience: Duration::from_secs(120), ..self }
+    }
+
+    /// SQL for the text of one field of a column that holds JSON.
+    pub fn json_field(&self, column: &str, field: &str) -> String {
+        match self.connection {
+            Connection::Postgres(_) => format!("CAST({column} AS JSON) ->> '{field}'"),
+            _ => format!("{column} ->> '{field}'"),
+        }
+    }
+
     pub async fn all<T: Record>(&mut self, sql: &str, params: &[Param<'_>]) -> Result<Vec<T>, StoreError> {
         run!(self, sqlx::query_as, sql, params, fetch_all, std::convert::identity)
     }
@@ -127,9 +143,14 @@ impl Session {
         match self.connection {
             Connection::SqliteWriter(turn) => within(self.patience, turn.commit()).await,
             Connection::Postgres(loan) => loan.commit(self.patience).await,
-            Connection::Sqlite(_) => Ok(()),
+            Connection::Sqlite(_) | Connection::SqliteSnapshot(_) => Ok(()),
         }
     }
+}
+
+/// An enum that is stored by its name on the wire.
+pub fn from_name<T: DeserializeOwned>(name: &str) -> Result<T, serde_json::Error> {
+    T::deserialize(name.into_deserializer())
 }
 
 /// A WHERE clause built from whichever filters are given.

@@ -3,10 +3,13 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sha2::{Digest, Sha256};
 
+use super::audit::{self, Subject};
 use super::records::JobRow;
 use super::session::{Session, params};
-use super::{Store, StoreError};
+use super::{Store, StoreError, register_rows, search};
 use crate::input::Files;
+use crate::jobs::audit::{Actor, AuditAction, AuditDetails};
+use crate::jobs::register::Cause;
 use crate::jobs::{ENGINE_VERSION, Job};
 use crate::request::Assessment;
 use crate::request::settings::Settings;
@@ -15,6 +18,7 @@ pub struct Submission {
     pub settings: Settings,
     pub request: String,
     pub files: Files,
+    rerun_of: Option<String>,
     hash: String,
 }
 
@@ -41,7 +45,14 @@ impl Submission {
             settings: assessment.settings,
             request: assessment.text,
             files,
+            rerun_of: None,
         }
+    }
+
+    /// As a draft. The webhook stays with the first job, since its receiver expects no other.
+    pub fn into_rerun_of(mut self, id: &str) -> Self {
+        (self.settings.draft, self.settings.webhook) = (true, None);
+        Self { hash: format!("rerun of {id}"), rerun_of: Some(id.into()), ..self }
     }
 
     pub fn file_names(&self) -> Vec<String> {
@@ -65,17 +76,18 @@ impl Store {
     /// The job is durable when this returns it.
     pub async fn submit(
         &self,
-        project: &str,
+        actor: Actor<'_>,
         submission: &Submission,
         key: Option<&str>,
         most_queued: u32,
     ) -> Result<Accepted, StoreError> {
-        let Submission { settings, request, files, hash } = submission;
+        let (Submission { settings, request, files, rerun_of, hash }, project) = (submission, actor.project);
         let size = request.len() + files.attached().iter().map(|(_, content)| content.len()).sum::<usize>();
         let mut session = self.begin().await?.carrying(size);
         let sql = format!(
-            "INSERT INTO jobs (id, project, kind, status, reference, priority, settings, idempotency_key, request_hash, created_at, engine_version)
-             SELECT $1, $2, $3, 'queued', $4, $5, $6, $7, $8, {{now}}, $9
+            "INSERT INTO jobs (id, project, kind, status, reference, priority, settings, idempotency_key, request_hash, created_at, engine_version,
+                               draft, submitted_by, key_id)
+             SELECT $1, $2, $3, 'queued', $4, $5, $6, $7, $8, {{now}}, $9, $11, $12, $13
              WHERE NOT EXISTS (SELECT 1 FROM jobs WHERE project = $2 AND status = 'queued' ORDER BY seq LIMIT 1 OFFSET $10)
              ON CONFLICT DO NOTHING RETURNING {}",
             JobRow::COLUMNS
@@ -83,8 +95,21 @@ impl Store {
         let (id, json) = (uuid::Uuid::now_v7().to_string(), serde_json::to_string(settings)?);
         let (reference, priority, room) =
             (settings.reference.as_deref(), i64::from(settings.priority), i64::from(most_queued) - 1);
-        let values =
-            params![&id, project, settings.kind.name(), reference, priority, &json, key, hash, ENGINE_VERSION, room];
+        let values = params![
+            &id,
+            project,
+            settings.kind.name(),
+            reference,
+            priority,
+            &json,
+            key,
+            hash,
+            ENGINE_VERSION,
+            room,
+            i64::from(settings.draft),
+            actor.name(),
+            actor.key_id()
+        ];
         let Some(row) = session.first::<JobRow>(&sql, values).await? else {
             let earlier = submission.earlier(&mut session, project, key).await?;
             // The first job may be in this very commit, and must be durable before it is acknowledged.
@@ -114,6 +139,12 @@ impl Store {
                 )
                 .await?;
         }
+        search::index(&mut session, row.seq, project, settings).await?;
+        let details =
+            AuditDetails { draft: Some(settings.draft), rerun_of: rerun_of.clone(), ..AuditDetails::default() };
+        audit::record(&mut session, actor, AuditAction::JobSubmitted, Subject::job(&id, reference), details).await?;
+        register_rows::refresh(&mut session, project, register_rows::counted_reference(settings), Cause::Assessed)
+            .await?;
         session.commit().await?;
         self.signals.announce_queued();
         Ok(Accepted::New(row.into_job()?))

@@ -13,8 +13,10 @@ use super::retry;
 use super::secret::Secret;
 use crate::jobs::ENGINE_VERSION;
 use crate::jobs::crypto::tls_provider;
+use crate::jobs::delivery::{AttemptResult, DeliveryOutcome};
 use crate::jobs::store::deliveries::Delivery;
 use crate::jobs::store::{Store, StoreError};
+use crate::report::format;
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 const POLL: Duration = Duration::from_millis(250);
@@ -28,8 +30,17 @@ const BATCH: usize = 8;
 pub struct Courier {
     store: Store,
     allowed: Vec<AllowedHost>,
+    /// The operator's, which signs where a project has none of its own.
     secret: Secret,
     client: reqwest::Client,
+}
+
+/// Why a call got no answer.
+struct Failure {
+    /// For the project.
+    code: &'static str,
+    /// For the log. It never holds the URL, whose path may be a secret.
+    cause: String,
 }
 
 #[derive(Default)]
@@ -111,34 +122,43 @@ impl Courier {
         let is_delivered = status.is_some_and(|status| status.is_success());
         let pause = retry::pause(delivery.attempts, asked_pause, SystemTime::now())
             .filter(|_| !is_delivered && status != Some(StatusCode::GONE));
-        let label = match pause {
-            Some(_) => "retried",
-            None if is_delivered => "delivered",
-            None => "abandoned",
+        let outcome = match pause {
+            Some(_) => DeliveryOutcome::Retried,
+            None if is_delivered => DeliveryOutcome::Delivered,
+            None => DeliveryOutcome::Abandoned,
         };
-        metrics::counter!("georisk_webhooks_total", "outcome" => label).increment(1);
+        let label = format::code(&outcome);
+        let error = answer.as_ref().err().map(|failure| failure.code.to_owned());
         if !is_delivered {
-            let cause =
-                answer.map_or_else(|cause| cause, |answer| format!("the receiver answered {}", answer.status()));
+            let cause = answer
+                .map_or_else(|failure| failure.cause, |answer| format!("the receiver answered {}", answer.status()));
             tracing::warn!(webhook = delivery.id, attempt = delivery.attempts, cause, "webhook {label}");
         }
-        _ = self.store.settle_delivery(&delivery.id, pause).await;
+        metrics::counter!("georisk_webhooks_total", "outcome" => label).increment(1);
+        let result = AttemptResult { outcome, status: status.map(|status| status.as_u16()), error };
+        _ = self.store.settle_delivery(&delivery, &result, pause).await;
     }
 
-    /// The error never holds the URL, whose path may be a secret.
-    async fn send(&self, Delivery { id, url, payload, .. }: &Delivery) -> Result<reqwest::Response, String> {
+    async fn send(&self, delivery: &Delivery) -> Result<reqwest::Response, Failure> {
+        let Delivery { id, url, payload, own_secret, old_secret, .. } = delivery;
         // The list may have shrunk since the job was accepted.
         if !is_allowed(&self.allowed, url) {
-            return Err("its host is not on the allow-list".into());
+            return Err(Failure { code: "host_not_allowed", cause: "its host is not on the allow-list".into() });
         }
         let now = jiff::Timestamp::now().as_second();
+        let sign = |secret: &str| secret.parse().as_ref().unwrap_or(&self.secret).sign(id, now, payload);
+        let secrets = [Some(own_secret.as_deref().unwrap_or_default()), old_secret.as_deref()];
+        let signatures: Vec<String> = secrets.into_iter().flatten().map(sign).collect();
         let request = self
             .client
             .post(url)
             .header("content-type", "application/json")
             .header("webhook-id", id)
-            .header("webhook-timestamp", now);
-        let request = request.header("webhook-signature", self.secret.sign(id, now, payload)).body(payload.clone());
-        request.send().await.map_err(|error| format!("{:#}", anyhow::Error::from(error.without_url())))
+            .header("webhook-timestamp", now)
+            .header("webhook-signature", signatures.join(" "));
+        request.body(payload.clone()).send().await.map_err(|error| Failure {
+            code: if error.is_timeout() { "timeout" } else { "connection_failed" },
+            cause: format!("{:#}", anyhow::Error::from(error.without_url())),
+        })
     }
 }

@@ -7,3 +7,4 @@ mod secret;
 
 pub use allow_list::{AllowedHost, is_allowed};
 pub use courier::Courier;
+pub use secret::new_secret;

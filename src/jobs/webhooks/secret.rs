@@ -18,6 +18,10 @@ impl FromStr for Secret {
     }
 }
 
+pub fn new_secret() -> String {
+    format!("whsec_{}", BASE64_STANDARD.encode(rand::random::<[u8; 32]>()))
+}
+
 impl Secret {
     pub(super) fn sign(&self, id: &str, timestamp: i64, payload: &str) -> String {
         let mac = Hmac::<Sha256>::new_from_slice(&self.0).expect("HMAC takes a key of any length");
