@@ -120,6 +120,12 @@ fn a_user_with_a_key_a_keyboard_and_a_phone_can_do_everything() {
     browser.write_request(&request);
     browser.press("#submit", ENTER);
     browser.see("#report", "Of 12 faults");
+    browser.see("#job-status", "succeeded (draft)");
+    assert!(!Reply::of(server.request(Method::GET, "/v1/register").bearer_auth(&key)).text.contains("job_id"));
+    browser.press("#publish", ENTER);
+    eventually("publishing", || {
+        (browser.evaluate("return document.querySelector(arguments[0]).hidden", "#publish") == true).then_some(())
+    });
 
     browser.write_request(&endless());
     browser.press("#submit", ENTER);

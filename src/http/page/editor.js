@@ -86,9 +86,20 @@ export function edit(text, about, files = []) {
   fit();
 }
 
+/** Adds `draft` to the text itself, which keeps its lines and its long seeds. A request that has the field decides. */
+function asDraft(text) {
+  try {
+    const parsed = JSON.parse(text);
+    if (Object.keys(parsed).length === 0 || "draft" in parsed) return text;
+  } catch {
+    // The service will say what is wrong with it.
+  }
+  return text.replace(/^\s*\{/, '$&"draft":true,');
+}
+
 async function submit() {
   const body = new FormData();
-  body.append("request", request.value);
+  body.append("request", byId("counts").checked ? request.value : asDraft(request.value));
   for (const file of byId("files").files) body.append("files", file);
   clearErrors();
   byId("submit").disabled = true;

@@ -32,8 +32,10 @@ function registerRow(row) {
   const target = row.meets_target === null ? "–" : row.meets_target ? "met" : element("span", { className: "bad" }, "missed");
   const loss = row.expected_loss === null ? "–" : `${Math.round(row.expected_loss).toLocaleString()} ${row.consequence.currency ?? ""}`;
   const change = row.change?.ratio == null ? "–" : unbroken(`×${digits(row.change.ratio)}`);
-  return [jobLink(row.job_id, row.reference), row.name ?? row.kind, number(row.pf), unbroken(row.interval?.map(digits).join(" to ") ?? "–"),
-    row.likelihood_band ?? "–", target, loss, change, row.warnings.length, date(row.assessed_at)];
+  const marks = [row.newer_job && jobLink(row.newer_job.id, `a newer job is ${row.newer_job.status}`.replace("is failed", "failed")), row.older_engine && "older engine"];
+  const state = marks.some(Boolean) ? element("span", { className: "bad" }, ...marks.filter(Boolean).flatMap((part) => ["; ", part]).slice(1)) : "current";
+  return [jobLink(row.job_id, row.reference), row.name ?? row.kind, number(row.pf), state, unbroken(row.interval?.map(digits).join(" to ") ?? "–"),
+    row.likelihood_band ?? "–", target, loss, change, row.warnings.length, date(row.assessed_at), row.submitted_by ?? "–"];
 }
 
 // Each view loads its data, then returns what draws it and how soon to look again.
@@ -46,7 +48,7 @@ const views = {
       page.rows.forEach((row) => rows.set(row.reference, row));
       cursor = page.next_cursor;
     }
-    const header = ["Reference", "Name", "Pf", "95% interval", "Band", "Target", "Expected loss", "Change", "Warnings", "Assessed"];
+    const header = ["Reference", "Name", "Pf", "State", "95% interval", "Band", "Target", "Expected loss", "Change", "Warnings", "Assessed", "By"];
     const parts = Object.entries(BASES).flatMap(([basis, title]) => {
       const own = [...rows.values()].filter((row) => String(row.basis) === basis).sort((a, b) => b.pf - a.pf);
       return own.length ? [element("h2", {}, title), table(header, own.map(registerRow))] : [];
@@ -60,7 +62,7 @@ const views = {
     const filters = Object.entries({ limit: PAGE, status: byId("status-filter").value, cursor }).filter(([, value]) => value);
     const page = await read(`/v1/jobs?${new URLSearchParams(filters)}`);
     const state = (job) => (job.status === "running" ? `running, ${Math.round(100 * job.progress.fraction)}%` : job.status);
-    const rows = page.jobs.map((job) => [jobLink(job.id, job.name ?? job.id), job.kind, state(job), number(job.summary?.pf),
+    const rows = page.jobs.map((job) => [jobLink(job.id, job.name ?? job.id), job.kind, state(job) + (job.draft ? " (draft)" : ""), number(job.summary?.pf),
       job.summary?.basis.replace("_", " ") ?? "–", job.reference ?? "–", date(job.created_at)]);
     const list = rows.length ? table(["Job", "Kind", "Status", "Pf", "Basis", "Reference", "Submitted"], rows) : element("p", {}, "There are none.");
     const older = page.next_cursor ? element("a", { href: `#jobs/${page.next_cursor}` }, "Older jobs") : "";
@@ -75,13 +77,16 @@ const views = {
     const report = job.status === "succeeded" ? await (await call(`${path}/report`)).text() : "";
     const draw = () => {
       byId("job-name").textContent = job.name ?? `Job ${job.id}`;
-      const status = job.error ? `failed: ${job.error.detail}` : job.status === "running" ? `running: ${job.progress.stage}` : job.status;
+      const state = job.error ? `failed: ${job.error.detail}` : job.status === "running" ? `running: ${job.progress.stage}` : job.status;
+      const status = job.draft ? `${state} (draft)` : state;
       if (byId("job-status").textContent !== status) byId("job-status").textContent = status;
       byId("job-progress").value = job.progress.fraction;
       byId("job-progress").hidden = byId("cancel").hidden = !isOpen(job);
       byId("report").hidden = byId("download-report").hidden = !report;
       if (byId("report").srcdoc !== report) byId("report").srcdoc = report;
       byId("cancel").onclick = guarded(() => call(`${path}/cancel`, { method: "POST" }).then(() => show()));
+      byId("publish").hidden = !(report && job.draft && job.reference);
+      byId("publish").onclick = guarded(() => call(`${path}/publish`, { method: "POST" }).then(() => show(true)));
       byId("download-report").onclick = guarded(() => download(`${path}/report`, `${job.id}.html`));
       byId("edit").onclick = guarded(() => editAgain(job, path));
     };
@@ -126,6 +131,7 @@ byId("key-form").onsubmit = guarded(() => {
   return show();
 });
 byId("download-register").onclick = guarded(() => download("/v1/register?format=csv", "register.csv"));
+byId("download-workbook").onclick = guarded(() => download("/v1/register?format=xlsx", "register.xlsx"));
 byId("status-filter").onchange = () => (location.hash === "#jobs" ? show() : (location.hash = "jobs"));
 addEventListener("hashchange", () => show(true));
 await guarded(setUpEditor)();
