@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Database, Server, on_each_database};
+use crate::support::{Database, Server, each, encoded, on_each_database};
 
-on_each_database!(every_releases_dump_opens_whole);
+on_each_database!(every_releases_dump_opens_whole, the_first_releases_jobs_gain_their_history_and_their_marks);
 
 /// Whether `now` has everything that `then` had. It may have more.
 fn keeps(now: &Value, then: &Value) -> bool {
@@ -52,9 +52,53 @@ fn every_releases_dump_opens_whole(like: &Database) {
                 assert_eq!(server.get(&format!("{path}/files/{}", name.as_str().unwrap())).status, 200)
             });
         }
+        for row in then["register"]["rows"].as_array().unwrap() {
+            let reference = encoded(row["reference"].as_str().unwrap());
+            let newest = &server.get(&format!("/v1/register/{reference}/history")).expect(200)["entries"][0];
+            assert_eq!(
+                (&newest["job_id"], &newest["name"], &newest["summary"]["pf"]),
+                (&row["job_id"], &row["name"], &row["pf"])
+            );
+        }
+        for job in list["jobs"].as_array().unwrap() {
+            for text in [&job["name"], &job["reference"]].into_iter().filter_map(Value::as_str) {
+                let found = server.get(&format!("/v1/jobs?q={}", encoded(&text.to_uppercase()))).text;
+                assert!(found.contains(job["id"].as_str().unwrap()), "{text} is not found");
+            }
+        }
         // The job that the release left queued, with its uploaded table, still runs.
         let queued = list["jobs"].as_array().unwrap().iter().find(|job| job["status"] == "queued").unwrap();
         let _worker = Server::worker(database, &[]);
         server.succeeded(&format!("/v1/jobs/{}", queued["id"].as_str().unwrap()));
     }
+}
+
+fn the_first_releases_jobs_gain_their_history_and_their_marks(database: &Database) {
+    let backend = if database.is_sqlite() { "sqlite" } else { "postgres" };
+    database.execute(&std::fs::read_to_string(format!("tests/stored/0.1.0/{backend}.sql")).unwrap());
+    // The second was never the row, since the third had succeeded before it.
+    let jobs = [
+        (1001, "succeeded", 10),
+        (1002, "succeeded", 30),
+        (1003, "succeeded", 20),
+        (1004, "failed", 40),
+        (1005, "cancelled", 50),
+    ];
+    let rows = jobs.map(|(seq, status, end)| {
+        format!(r#"({seq}, 'job {seq}', 'north', 'custom', '{status}', 'R', 0, '{{"kind": "custom", "name": "ØST {seq}"}}', '', 0, {end}, '0.1.0')"#)
+    });
+    database.execute(&format!(
+        "INSERT INTO jobs (seq, id, project, kind, status, reference, priority, settings, request_hash, created_at, finished_at, engine_version)
+         VALUES {}; INSERT INTO register VALUES ('north', 'R', 1003, 1002, 1)",
+        rows.join(", ")
+    ));
+    let mut server = Server::start(database, &["--workers", "0"]);
+    server.key = Some(database.keys(&["create", "--project", "north"]));
+    let row = &server.rows()[0];
+    assert_eq!(
+        (&row["newer_job"], &row["submitted_by"]),
+        (&json!({"id": "job 1004", "status": "failed"}), &Value::Null)
+    );
+    assert_eq!(each(&server.get("/v1/register/R/history").json["entries"], "job_id"), json!(["job 1003", "job 1001"]));
+    assert_eq!(each(&server.get("/v1/jobs?q=øst+1002").json["jobs"], "id"), json!(["job 1002"]));
 }

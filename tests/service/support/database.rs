@@ -95,6 +95,20 @@ impl Database {
         execute(&self.url, sql);
     }
 
+    /// No quick request that passes the checks is known to fail, so a trigger spoils those that `failing` makes.
+    pub fn spoil_doomed_jobs(&self) {
+        let spoil =
+            r#"UPDATE job_requests SET request = '{"input": {}}' WHERE job = NEW.job AND request LIKE '%doomed%'"#;
+        self.execute(&if self.is_sqlite() {
+            format!("CREATE TRIGGER spoil AFTER INSERT ON job_requests BEGIN {spoil}; END")
+        } else {
+            format!(
+                "CREATE FUNCTION spoil() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {spoil}; RETURN NEW; END $$;
+                 CREATE TRIGGER spoil AFTER INSERT ON job_requests FOR EACH ROW EXECUTE FUNCTION spoil()"
+            )
+        });
+    }
+
     /// The binary, set to use this database. `BINARY_UNDER_TEST` names another, such as an earlier release.
     pub fn command(&self) -> Command {
         let mut command =

@@ -73,3 +73,23 @@ pub fn eventually<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
         std::thread::sleep(Duration::from_millis(20));
     }
 }
+
+pub fn path_of(job: &Value) -> String {
+    format!("/v1/jobs/{}", job["id"].as_str().unwrap())
+}
+
+/// One field of each item of a list.
+pub fn each(items: &Value, field: &str) -> Value {
+    items.as_array().unwrap().iter().map(|item| item[field].clone()).collect()
+}
+
+pub fn encoded(text: &str) -> String {
+    percent_encoding::utf8_percent_encode(text, percent_encoding::NON_ALPHANUMERIC).to_string()
+}
+
+/// A job that is accepted and then fails, in a database that has had `spoil_doomed_jobs`.
+pub fn failing(extra: Value) -> Value {
+    let mut request = quick(2.0, extra);
+    request["name"] = "doomed".into();
+    request
+}

@@ -159,6 +159,15 @@ impl Server {
         self.request(Method::POST, "/v1/jobs")
     }
 
+    pub fn send_json(&self, method: Method, path: &str, body: &Value) -> Reply {
+        Reply::of(self.request(method, path).json(body))
+    }
+
+    /// The rows of the register's first page.
+    pub fn rows(&self) -> Vec<Value> {
+        self.get("/v1/register").expect(200)["rows"].as_array().unwrap().clone()
+    }
+
     /// The path of the job.
     pub fn submit(&self, request: &Value) -> String {
         format!("/v1/jobs/{}", Reply::of(self.post().json(request)).expect(202)["id"].as_str().unwrap())
