@@ -6,11 +6,17 @@ use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use hmac::{Hmac, KeyInit, Mac};
+use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::support::{Database, Reply, Server, eventually, on_each_database, quick};
+use crate::support::{Database, Reply, Server, each, eventually, on_each_database, path_of, quick};
 
-on_each_database!(a_webhook_is_signed_and_retried_across_a_restart, a_receiver_that_hangs_delays_no_other);
+on_each_database!(
+    a_webhook_is_signed_and_retried_across_a_restart,
+    a_receiver_that_hangs_delays_no_other,
+    tries_are_listed_and_a_webhook_can_be_sent_again,
+    a_projects_secret_is_rotated_with_two_signatures
+);
 
 pub const SECRET: &str = "whsec_YSBzZWNyZXQgZm9yIHRlc3RzIGFuZCBub3RoaW5nIGVsc2U=";
 
@@ -134,4 +140,65 @@ fn gone_ends_the_tries_and_retry_after_puts_the_next_off() {
     let [first, second] = [first, second].map(|headers| headers["webhook-timestamp"].parse::<i64>().unwrap());
     assert!(second - first >= 3);
     eventually("an empty outbox", || server.get("/metrics").text.contains("georisk_webhooks_pending 0").then_some(()));
+}
+
+fn tries_are_listed_and_a_webhook_can_be_sent_again(database: &Database) {
+    let receiver = Receiver::answering(vec!["503 Private words".into(), "410 Gone".into(), "204 Fine".into()]);
+    let mut server = Server::start(database, &receiver.flags());
+    server.key = Some(database.keys(&["create", "--project", "north"]));
+    let path = format!("{}/deliveries", path_of(&server.run(&receiver.job())));
+    let log_of = |count: usize| {
+        eventually("the tries", || {
+            Some(server.get(&path).json).filter(|log| log["deliveries"].get(count - 1).is_some())
+        })
+    };
+    let log = log_of(2);
+    assert_eq!((each(&log["deliveries"], "status"), &log["next_attempt_at"]), (json!([410, 503]), &Value::Null));
+    assert!(!log.to_string().contains("Private"));
+    server.send(Method::POST, &path).expect(202);
+    assert_eq!(each(&log_of(3)["deliveries"], "outcome"), json!(["delivered", "abandoned", "retried"]));
+    let [first, _, again] = [(); 3].map(|()| receiver.next());
+    assert_eq!((&first.body, &first.headers["webhook-id"]), (&again.body, &again.headers["webhook-id"]));
+    assert_eq!(serde_json::from_str::<Value>(&first.body).unwrap()["project"], "north");
+
+    let without = format!("{}/deliveries", path_of(&server.run(&quick(2.0, json!({})))));
+    server.send(Method::POST, &without).assert_code(409, "job_has_no_webhook");
+    let mut stricter = Server::start(database, &[]);
+    stricter.key = server.key.clone();
+    stricter.send(Method::POST, &path).assert_code(409, "host_not_allowed");
+}
+
+fn a_projects_secret_is_rotated_with_two_signatures(database: &Database) {
+    let receiver = Receiver::answering(vec!["200 Fine".into(); 6]);
+    let mut server = Server::start(database, &receiver.flags());
+    let [north, south] = ["north", "south"].map(|project| database.keys(&["create", "--project", project]));
+    let command = |arguments: &[&str]| {
+        let output =
+            database.command().arg("webhook-secret").args(arguments).args(["--project", "north"]).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        String::from_utf8(output.stdout).unwrap().trim().to_owned()
+    };
+    let mut assert_signed_by = |key: &str, secrets: &[&str]| {
+        server.key = Some(key.into());
+        server.run(&receiver.job());
+        let Delivery { headers, body } = receiver.next();
+        let signature = |secret: &&str| {
+            let mac = Hmac::<sha2::Sha256>::new_from_slice(&BASE64_STANDARD.decode(&secret["whsec_".len()..]).unwrap())
+                .unwrap();
+            let signed = format!("{}.{}.{body}", headers["webhook-id"], headers["webhook-timestamp"]);
+            format!("v1,{}", BASE64_STANDARD.encode(mac.chain_update(signed).finalize().into_bytes()))
+        };
+        assert_eq!(headers["webhook-signature"], secrets.iter().map(signature).collect::<Vec<_>>().join(" "));
+        assert!(!server.get("/v1/audit").text.contains(&secrets[0][10..30]));
+    };
+    assert_signed_by(&north, &[SECRET]);
+    let first = command(&["rotate"]);
+    assert_signed_by(&north, &[&first, SECRET]);
+    assert_signed_by(&south, &[SECRET]);
+    let second = command(&["rotate"]);
+    assert_signed_by(&north, &[&second, &first]);
+    command(&["finish"]);
+    assert_signed_by(&north, &[&second]);
+    let third = command(&["rotate", "--overlap-hours", "0"]);
+    assert_signed_by(&north, &[&third]);
 }
