@@ -1,20 +1,28 @@
 //! The binary, tested from outside: real processes, real sockets and real databases.
 
 mod access;
+mod audit;
 mod browser;
 mod command_line;
 mod connections;
 mod durability;
+mod exports;
 mod failover;
+mod history;
 mod integration_guide;
 mod jobs;
 mod limits;
 mod memory;
 mod postgres_setup;
 mod proxy;
+mod publishing;
 mod register;
+mod register_model;
 mod reports;
+mod route_walk;
+mod search;
 mod settings;
+mod shares;
 mod sqlite_file;
 mod stored;
 mod support;
