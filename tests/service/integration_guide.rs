@@ -8,8 +8,9 @@ use crate::webhooks::{Receiver, SECRET};
 #[test]
 #[ignore = "not run: it needs bash, curl, jq and openssl"]
 fn the_guides_commands_work() {
-    let (database, receiver) = (Database::sqlite(), Receiver::answering(vec!["200 Fine".into()]));
-    let (key, server) = (database.keys(&["create"]), Server::start(&database, &receiver.flags()));
+    let (database, receiver) = (Database::sqlite(), Receiver::answering(vec!["200 Fine".into(); 2]));
+    let (key, server) =
+        (database.keys(&["create", "--admin", "--name", "guide"]), Server::start(&database, &receiver.flags()));
     std::fs::create_dir(database.folder().join("examples")).unwrap();
     for file in std::fs::read_dir("examples").unwrap().map(|file| file.unwrap().path()) {
         std::fs::copy(&file, database.folder().join(&file)).unwrap();
@@ -49,8 +50,24 @@ fn the_guides_commands_work() {
         &[&blocks[..1], &blocks[receiving..]].concat(),
         &headers.map(|(variable, header)| (variable, &delivery.headers[header])),
     );
-    ["genuine", "RR-1042", "RR-1044", "RR-1046"]
-        .iter()
-        .for_each(|part| assert!(printed.contains(part), "{printed} lacks {part}"));
+    [
+        "genuine",
+        "RR-1042",
+        "RR-1044",
+        "RR-1046",
+        "/input/variables/dip/mean",
+        "by guide",
+        "delete RR-1042",
+        "\"published\"",
+        "guide reference.retired",
+    ]
+    .iter()
+    .for_each(|part| assert!(printed.contains(part), "{printed} lacks {part}"));
     assert!(std::fs::read_to_string(database.folder().join("register.csv")).unwrap().contains("RR-1042"));
+    for (file, start) in
+        [("register.xlsx", "PK"), ("faults.csv", "\u{feff}name,rank,pf"), ("shared.html", "<!DOCTYPE html>")]
+    {
+        assert!(std::fs::read(database.folder().join(file)).unwrap().starts_with(start.as_bytes()), "{file}");
+    }
+    assert_eq!(receiver.next().body, delivery.body);
 }
