@@ -119,7 +119,9 @@ fn main() {
         let with_reference = form.replacen('{', r#"{"reference": "R7","#, 1);
         println!("  the same, all with one reference: {:.0}", jobs_a_second(&service, &with_reference));
         let [median, rate] = behind_another_project(&service, &database, &format!("other {total}"), &form);
-        println!("  one job while another project has {QUEUED} queued: {median:.2} ms; those ran at {rate:.0} a second");
+        println!(
+            "  one job while another project has {QUEUED} queued: {median:.2} ms; those ran at {rate:.0} a second"
+        );
         let [median, p99] = poll_while_computing(&service);
         println!("  a status poll while all cores compute: median {median:.2} ms, p99 {p99:.2} ms");
     }

@@ -12,7 +12,8 @@ const BODY_LIMIT: usize = 32 << 20;
 
 /// A job of nearly `size` bytes of numbers, which is about the most that the parser ever holds.
 fn numbers(size: usize) -> String {
-    let values: Vec<String> = (0..(size - 1000) / 36).map(|n| format!("{:.6}", 1.0 + (n * 7919 % 100_000) as f64 / 1e5)).collect();
+    let values: Vec<String> =
+        (0..(size - 1000) / 36).map(|n| format!("{:.6}", 1.0 + (n * 7919 % 100_000) as f64 / 1e5)).collect();
     let variable = format!(r#"{{"distribution": "empirical", "values": [{}]}}"#, values.join(","));
     format!(
         r#"{{"kind": "custom", "input": {{"variables": {{"a": {variable}, "b": {variable}, "c": {variable}, "d": {variable}}},
@@ -33,7 +34,8 @@ fn count(statuses: &[String], wanted: &str) -> usize {
 /// Linux alone says what a process's peak was.
 pub fn measure(service: &Service, small_job: &str) {
     let path_of = |answer: String| format!("/v1/jobs/{}", answer.split('"').nth(3).unwrap());
-    let [large, small] = [&numbers(20_000_000), small_job].map(|job| path_of(service.connect().call("POST /v1/jobs", 60, job)));
+    let [large, small] =
+        [&numbers(20_000_000), small_job].map(|job| path_of(service.connect().call("POST /v1/jobs", 60, job)));
     let send = |head: String, body: &str| {
         let mut stream = TcpStream::connect(&service.address).unwrap();
         _ = stream.write_all(head.as_bytes()).and_then(|()| stream.write_all(body.as_bytes()));
@@ -47,7 +49,9 @@ pub fn measure(service: &Service, small_job: &str) {
         // Each tries again until it is accepted, as a client would.
         let upload = || {
             let head = format!("POST /v1/jobs HTTP/1.1\r\nhost: localhost\r\ncontent-length: {}\r\n\r\n", body.len());
-            std::iter::repeat_with(|| status(&mut send(head.clone(), &body))).take(40).position(|status| status == "202")
+            std::iter::repeat_with(|| status(&mut send(head.clone(), &body)))
+                .take(40)
+                .position(|status| status == "202")
         };
         let (uploads, mut connection) = ([(); UPLOADS].map(|()| scope.spawn(upload)), service.connect());
         while !uploads.iter().all(|upload| upload.is_finished()) {
@@ -63,6 +67,11 @@ pub fn measure(service: &Service, small_job: &str) {
     println!("{} of {READERS} slow readers of a 20 MB job were being served", count(&read, "200"));
     let (accepted, refusals) = (uploaded.iter().flatten().count(), uploaded.iter().flatten().sum::<usize>());
     println!("{accepted} of {UPLOADS} uploads of 32 MiB were accepted and run, after {refusals} refusals in all");
-    println!("{} status polls meanwhile: median {:.1} ms, slowest {:.0} ms", polls.len(), polls[polls.len() / 2], polls[polls.len() - 1]);
+    println!(
+        "{} status polls meanwhile: median {:.1} ms, slowest {:.0} ms",
+        polls.len(),
+        polls[polls.len() / 2],
+        polls[polls.len() - 1]
+    );
     println!("peak memory: {} MiB", peak / 1024);
 }

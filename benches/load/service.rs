@@ -16,7 +16,8 @@ pub struct Connection(BufReader<TcpStream>);
 impl Service {
     pub fn start(database: &str, log: &std::fs::File) -> Self {
         let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
-        let mut command = Command::new(std::env::var("BINARY_UNDER_TEST").unwrap_or(env!("CARGO_BIN_EXE_georisk").into()));
+        let mut command =
+            Command::new(std::env::var("BINARY_UNDER_TEST").unwrap_or(env!("CARGO_BIN_EXE_georisk").into()));
         let process = command
             .args(["serve", "--listen", &address, "--database-url", database])
             .stderr(log.try_clone().unwrap())
@@ -31,7 +32,9 @@ impl Service {
     }
 
     pub fn await_empty_queue(&self) {
-        let is_empty = |metrics: String| ["queued", "running"].iter().all(|status| metrics.contains(&format!("{{status=\"{status}\"}} 0\n")));
+        let is_empty = |metrics: String| {
+            ["queued", "running"].iter().all(|status| metrics.contains(&format!("{{status=\"{status}\"}} 0\n")))
+        };
         while !is_empty(self.connect().call("GET /metrics", 0, "")) {
             std::thread::sleep(Duration::from_millis(50));
         }

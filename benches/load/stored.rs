@@ -8,7 +8,10 @@ fn execute(database: &str, sql: String) {
             let mut connection = SqliteConnection::connect(database).await.unwrap();
             sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut connection).await.unwrap();
         } else {
-            sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut PgConnection::connect(database).await.unwrap()).await.unwrap();
+            sqlx::raw_sql(AssertSqlSafe(sql))
+                .execute(&mut PgConnection::connect(database).await.unwrap())
+                .await
+                .unwrap();
         }
     });
 }

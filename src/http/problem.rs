@@ -9,7 +9,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::ProblemCode;
-use crate::input::{ErrorCode, FieldError};
+use crate::input::{ErrorCode, FieldError, Preview};
 use crate::jobs::memory::NoRoom;
 use crate::jobs::{Status, StoreError};
 use crate::request::Refusal;
@@ -33,6 +33,10 @@ pub struct Problem {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(required = false)]
     errors: Vec<FieldError>,
+    /// On a 422 from `POST /v1/checks`, how each table begins.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    previews: Option<Vec<Preview>>,
 }
 
 impl Problem {
@@ -42,7 +46,7 @@ impl Problem {
 
     fn with_status(status: StatusCode, code: ProblemCode, detail: impl Display) -> Self {
         let (title, detail) = (status.canonical_reason().unwrap_or("Error"), detail.to_string());
-        Self { r#type: "about:blank", title, status: status.as_u16(), code, detail, errors: Vec::new() }
+        Self { r#type: "about:blank", title, status: status.as_u16(), code, detail, errors: Vec::new(), previews: None }
     }
 
     pub fn idempotency_key_reused() -> Self {
@@ -53,6 +57,10 @@ impl Problem {
             detail,
         }]));
         Self { code: ProblemCode::IdempotencyKeyReused, ..invalid }
+    }
+
+    pub fn with_previews(self, previews: Vec<Preview>) -> Self {
+        Self { previews: (self.code == ProblemCode::InvalidRequest).then_some(previews), ..self }
     }
 
     pub fn no_such_job() -> Self {

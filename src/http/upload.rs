@@ -5,6 +5,7 @@ use std::time::Duration;
 use axum::body::{Body, BodyDataStream, Bytes};
 use axum::http::{HeaderMap, header};
 use futures_util::StreamExt;
+use tokio::sync::OwnedSemaphorePermit;
 use tokio::time::{Instant, timeout_at};
 
 use super::{App, Problem, ProblemCode, multipart};
@@ -57,7 +58,16 @@ pub struct Received {
     pub workspace: Reservation,
 }
 
-pub async fn receive(app: &App, headers: &HeaderMap, body: Incoming) -> Result<Received, Problem> {
+/// A request and its files, with all that checking them needs.
+pub struct Unpacked {
+    pub request: Bytes,
+    pub files: Files,
+    pub room: Reservation,
+    pub turn: OwnedSemaphorePermit,
+    pub workspace: Reservation,
+}
+
+pub async fn unpack(app: &App, headers: &HeaderMap, body: Incoming) -> Result<Unpacked, Problem> {
     let (bytes, room) = read(app, headers, body, app.options.most_body_bytes).await?;
     let turn = app.processor_turn(bytes.len()).await?;
     let workspace = app.memory.workspace(bytes.len(), COPIES_TO_PARSE).await;
@@ -68,6 +78,11 @@ pub async fn receive(app: &App, headers: &HeaderMap, body: Incoming) -> Result<R
     } else {
         (bytes, Files::default())
     };
+    Ok(Unpacked { request, files, room, turn, workspace })
+}
+
+pub async fn receive(app: &App, headers: &HeaderMap, body: Incoming) -> Result<Received, Problem> {
+    let Unpacked { request, files, room, turn, workspace } = unpack(app, headers, body).await?;
     let (limits, hosts) = (app.options.limits, app.options.webhook_hosts.clone());
     let check = move || {
         let checked = Assessment::within(limits, &|url| webhooks::is_allowed(&hosts, url), &request, &files)

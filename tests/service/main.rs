@@ -3,6 +3,7 @@
 mod access;
 mod audit;
 mod browser;
+mod checks;
 mod command_line;
 mod connections;
 mod durability;

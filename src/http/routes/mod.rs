@@ -1,6 +1,7 @@
 //! Each handler is registered once, for both the router and the OpenAPI document.
 
 mod audit;
+mod checks;
 mod comparison;
 mod deliveries;
 mod documents;
@@ -21,6 +22,7 @@ use super::{Monitor, Shared};
 pub fn api() -> OpenApiRouter<Shared> {
     OpenApiRouter::new()
         .routes(routes!(submissions::submit_job, jobs::list_jobs))
+        .routes(routes!(checks::check_request))
         .routes(routes!(jobs::get_job, jobs::delete_job))
         .routes(routes!(jobs::cancel_job))
         .routes(routes!(submissions::rerun_job))
