@@ -7,7 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// A byte-order mark decides; then UTF-16 by its zero bytes, UTF-8 if valid, and last Windows-1252.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, &'static str> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err("is a workbook or an archive, not text; save it as CSV");
+        return Err("is a workbook or an archive, not text");
     }
     let head = &bytes[..bytes.len().min(400)];
     let is_mostly_zero =

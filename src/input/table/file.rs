@@ -1,31 +1,18 @@
-//! Reads the rows of a file. A row is data, or plainly not data, or an error: none is dropped unseen.
+//! Finds the table in a file: its format, its sheet and its header.
 
-use super::draft::{Draft, Reading, Unused, is_blank};
-use super::header::{Header, HeaderUnit};
+use super::draft::Draft;
 use super::layout::Layout;
-use super::matching::{Matcher, ignored};
+use super::matching::Matcher;
+use super::row_reader::{FileReader, Rows};
 use super::rows::{MOST_COLUMNS, Row, TextRows, is_quantity};
 use super::source::TableFile;
-use super::structure::{Search, Structure, headers_of, likeliest_rows};
-use super::summary_rows::is_label;
-use super::values::Column;
-use crate::input::number::{Evidence, Style};
+use super::structure::{ROWS_SEARCHED, Search, Structure, headers_of, likeliest_rows};
+use super::workbook::{self, Sheet};
 use crate::input::preview::{ROWS_SHOWN, shown};
-use crate::input::{
-    Cause, Check, Code, Dimension, ErrorCode, Pointer, Preview, all, file_format, notation, text, unknown_field,
-};
+use crate::input::{Cause, Check, Code, ErrorCode, Pointer, Preview, all, file_format, name_key, text, unknown_field};
 
-const WHAT_IS_READ: &str = "a table is read from delimited text such as CSV";
+const WHAT_IS_READ: &str = "a table is read from delimited text such as CSV, or from an .xlsx, .xls or .ods workbook";
 const MOST_IGNORED: usize = MOST_COLUMNS;
-
-/// Gives a file's rows from the top, as often as it is called.
-type Rows<'r> = &'r dyn Fn() -> Box<dyn Iterator<Item = Row> + 'r>;
-
-struct FileReader<'a, 's> {
-    source: &'s TableFile,
-    layout: &'a Layout<'a>,
-    at: &'s Pointer,
-}
 
 fn unsupported(name: &str, format: &str) -> Cause {
     ErrorCode::UnsupportedFile.because(format_args!("{name} is {format}, but {WHAT_IS_READ}"))
@@ -43,7 +30,8 @@ pub fn read<'a>(source: &TableFile, layout: &'a Layout<'a>, at: &Pointer, check:
     if let Some(format) = file_format::of_bytes(&bytes) {
         return check.accept(Err(unsupported(&source.file, format)), at);
     }
-    FileReader { source, layout, at }.read_text(&bytes, check)
+    let reader = FileReader { source, layout, at };
+    if workbook::is_workbook(&bytes) { reader.read_workbook(&bytes, check) } else { reader.read_text(&bytes, check) }
 }
 
 impl<'a> FileReader<'a, '_> {
@@ -51,6 +39,9 @@ impl<'a> FileReader<'a, '_> {
         let name = &self.source.file;
         let text =
             text::decode(bytes).map_err(|cause| ErrorCode::UnreadableFile.because(format_args!("{name} {cause}")));
+        if self.source.sheet.is_some() {
+            check.warn(Code::IgnoredInput, format_args!("{name} is text and has no sheets, so `sheet` is not used."));
+        }
         let text = text::with_plain_line_ends(check.accept(text, self.at)?);
         let found = Search { source: self.source, matcher: &Matcher::new(self.layout) }.in_text(&text);
         // Only `columns` can make a table of a well log.
@@ -72,6 +63,88 @@ impl<'a> FileReader<'a, '_> {
             check.warn(
                 Code::GuessedEncoding,
                 format_args!("{name} is not UTF-8, so it is read as Windows-1252. {advice}"),
+            );
+        }
+        Some(draft)
+    }
+
+    /// How well a sheet suits, where several have columns that could be read.
+    fn suitability(&self, sheet: &Sheet, structure: &Structure) -> [bool; 3] {
+        let mut matched = self.layout.fields.iter().zip(&structure.matches).filter(|(_, found)| found.is_some());
+        let is_telling = matched.any(|(field, _)| self.layout.telling.contains(&field.name));
+        [is_telling, structure.header.is_some(), !sheet.is_hidden]
+    }
+
+    fn read_workbook(&self, bytes: &[u8], check: &mut Check) -> Option<Draft<'a>> {
+        let (name, matcher) = (&self.source.file, Matcher::new(self.layout));
+        let search = Search { source: self.source, matcher: &matcher };
+        let wanted = |sheet: &str| self.source.sheet.as_ref().is_none_or(|wanted| name_key(wanted) == name_key(sheet));
+        // The sheet that suits best with the names of its equals, and the first that could not be read.
+        let (mut best, mut equals, mut unfit) = (None::<(Sheet, Structure)>, Vec::new(), None);
+        let mut visit = |sheet: Sheet| {
+            let first_rows: Vec<Row> = sheet.rows().take(ROWS_SEARCHED).collect();
+            match search.in_sheet(&first_rows) {
+                Ok(structure) => {
+                    let (own, so_far) =
+                        (self.suitability(&sheet, &structure), best.as_ref().map(|(a, b)| self.suitability(a, b)));
+                    equals.retain(|_| Some(own) <= so_far);
+                    equals.extend((Some(own) >= so_far).then(|| format!("{:?}", sheet.name)));
+                    if Some(own) > so_far {
+                        best = Some((sheet, structure));
+                    }
+                }
+                Err(cause) if unfit.as_ref().is_none_or(|(_, rows, _): &(_, Vec<Row>, _)| rows.is_empty()) => {
+                    unfit = Some((sheet.name, first_rows, cause))
+                }
+                Err(_) => {}
+            }
+        };
+        let sheets = workbook::read(bytes, &wanted, &mut visit).map_err(|cause| match cause.code {
+            ErrorCode::UnsupportedFile => unsupported(name, &cause.detail),
+            _ => cause.opened_by(format_args!("{name} ")),
+        });
+        let sheets = check.accept(sheets, self.at)?;
+        let listed = format!(
+            "its sheets are {}",
+            sheets.iter().map(|sheet| format!("{sheet:?}")).collect::<Vec<_>>().join(", ")
+        );
+        let Some((sheet, structure)) = best else {
+            let rows = unfit.as_ref().map_or(&[][..], |(_, rows, _)| rows);
+            let shown = unfit.as_ref().map(|(sheet, ..)| sheet.clone());
+            check.previews.add(|| Preview { sheets: sheets.clone(), sheet: shown, ..self.preview_unmatched(rows) });
+            return match unfit {
+                None => check.refuse(
+                    &self.at.join("sheet"),
+                    ErrorCode::MissingSheet,
+                    format_args!("{name} has no sheet of this name; {listed}"),
+                ),
+                Some((sheet, _, cause)) if self.source.sheet.is_some() || sheets.len() == 1 => {
+                    check.accept(Err(cause.opened_by(format_args!("{name}, sheet {sheet:?}: "))), self.at)
+                }
+                Some((sheet, _, cause)) => check.accept(
+                    Err(cause.opened_by(format_args!("no sheet of {name} has the table; {listed}. In {sheet:?}, "))),
+                    self.at,
+                ),
+            };
+        };
+        let rows = || Box::new(sheet.rows()) as Box<dyn Iterator<Item = Row>>;
+        check.previews.add(|| Preview { sheets, sheet: Some(sheet.name.clone()), ..self.preview(&structure, &rows) });
+        let detail =
+            format_args!("several sheets of {name} could be the table: {}; name one in `sheet`", equals.join(", "));
+        check.require(equals.len() == 1, self.at, ErrorCode::AmbiguousSheet, detail)?;
+
+        let draft = self.read_rows(&structure, &rows, Some(sheet.name.clone()), check)?;
+        let (table, name) = (&draft.table, draft.table.name());
+        let hidden: Vec<usize> = (0..table.rows()).filter(|&row| sheet.hides(table.lines[row])).collect();
+        if !hidden.is_empty() {
+            let advice = "Hidden or filtered rows are read like any other; delete them if they should not count";
+            check
+                .warn(Code::SuspectValue, format_args!("{name}: the sheet hides {}. {advice}.", table.listed(&hidden)));
+        }
+        if sheet.beyond > 0 {
+            check.warn(
+                Code::IgnoredInput,
+                format_args!("{name}: {} filled cells beyond column {MOST_COLUMNS} are not read.", sheet.beyond),
             );
         }
         Some(draft)
@@ -116,188 +189,4 @@ impl<'a> FileReader<'a, '_> {
         };
         self.preview(&structure, &|| Box::new(rows.iter().cloned()))
     }
-
-    /// A draft with its columns, in the file's order.
-    fn start(&self, structure: &Structure, sheet: Option<String>, check: &mut Check) -> Option<Draft<'a>> {
-        let mut draft = Draft::new(self.at, Some(self.source.file.clone()), sheet);
-        let headers = structure.header.as_ref().map(headers_of).unwrap_or_default();
-        let is_ignored = ignored(&headers, self.source);
-        for position in 0..structure.width {
-            let (header, is_ignored) = (headers.get(position), is_ignored.get(position) == Some(&true));
-            let before = draft.readings.len();
-            for (field, found) in self.layout.fields.iter().zip(&structure.matches) {
-                let Some((_, matched_by)) = found.filter(|(column, _)| *column == position) else { continue };
-                let detail = format_args!("names the column that `columns` gives for {}; keep one of them", field.name);
-                check.require(!is_ignored, &self.at.join("ignore"), ErrorCode::ConflictingFields, detail)?;
-                draft.add_column(field, position, header.cloned(), matched_by);
-            }
-            if draft.readings.len() == before {
-                let is_waived = is_ignored || self.source.ignore.contains(&format!("column {}", position + 1));
-                draft.unused.push(Unused::new(position, header.cloned().unwrap_or(Header::new("")), is_waived));
-            }
-        }
-        let is_absent = |name: &&String| {
-            let wanted = Header::new(name);
-            !name.starts_with("column ") && !headers.iter().any(|header| header.is(&wanted))
-        };
-        if let Some(name) = self.source.ignore.iter().find(is_absent) {
-            check.warn(
-                Code::IgnoredInput,
-                format_args!("{}: `ignore` names {name:?}, but no column has that header.", draft.table.name()),
-            );
-        }
-        Some(draft)
-    }
-
-    fn read_rows(
-        &self,
-        structure: &Structure,
-        rows: Rows,
-        sheet: Option<String>,
-        check: &mut Check,
-    ) -> Option<Draft<'a>> {
-        let (mut draft, most_rows) = (self.start(structure, sheet, check)?, self.layout.most_rows);
-        let data = || rows().skip(structure.first_data_row);
-        let style = self.style(structure, &draft, data().take(most_rows.saturating_mul(2)));
-
-        for row in data() {
-            let is_remark = row.cell(0).starts_with('#')
-                || structure.header.as_ref().is_some_and(|header| header.cells == row.cells);
-            let is_first = draft.table.rows() == 0;
-            let is_wordy = (is_first || is_remark) && !has_values(&row, &draft, &style);
-            if is_wordy && ((is_first && read_units(&row, &mut draft)) || is_remark) {
-                continue;
-            }
-            let detail = format_args!("{} may have at most {most_rows} rows", self.source.file);
-            check.require(draft.table.rows() < most_rows, self.at, ErrorCode::TooMany, detail)?;
-            let index = draft.add_row(row.line);
-            if index % 4096 == 4095 {
-                check.may_go_on()?;
-            }
-            draft.table.width = draft.table.width.max(row.filled_width());
-            if let Some(cause) = misshapen(&row, structure).filter(|_| draft.row_errors.len() < 200) {
-                draft.row_errors.push((index, ErrorCode::MisshapenRow.because(cause)));
-            }
-            read_cells(&row, index, &mut draft, &style);
-            note_label(&row, index, structure, &mut draft);
-        }
-        Some(draft)
-    }
-
-    /// Columns matched only by another name have a say in the decimal mark only where the others show none.
-    fn style(&self, structure: &Structure, draft: &Draft, rows: impl Iterator<Item = Row>) -> Style {
-        let (mut sure, mut all) = (Evidence::default(), Evidence::default());
-        let columns =
-            draft.table.columns.iter().zip(&draft.readings).filter(|(_, reading)| reading.field.measure.is_some());
-        let columns: Vec<(usize, bool)> = columns
-            .map(|(column, reading)| {
-                (column.position, reading.field.is_required || !draft.table.is_matched_loosely(reading.field.name))
-            })
-            .collect();
-        for row in rows {
-            for &(position, is_sure) in &columns {
-                all.observe(row.cell(position));
-                if is_sure {
-                    sure.observe(row.cell(position));
-                }
-            }
-        }
-        let evidence = if sure.has_seen_a_mark() { sure } else { all };
-        evidence.style(self.source.decimal_mark, structure.separator.unwrap_or(b'\t'))
-    }
-}
-
-fn has_values(row: &Row, draft: &Draft, style: &Style) -> bool {
-    draft.table.columns.iter().zip(&draft.readings).any(|(column, reading)| {
-        let cell = row.cell(column.position);
-        reading.field.measure.is_some_and(|measure| is_quantity(cell) || notation::read(cell, measure, style).is_ok())
-    })
-}
-
-fn read_cells(row: &Row, index: usize, draft: &mut Draft, style: &Style) {
-    for column in 0..draft.readings.len() {
-        let cell = row.cell(draft.table.columns[column].position);
-        match draft.readings[column].field.measure {
-            None => draft.set_text(index, column, cell),
-            Some(_) => draft.parse(index, column, cell, style),
-        }
-    }
-    for unused in &mut draft.unused {
-        let cell = row.cell(unused.position);
-        if !is_blank(cell) {
-            unused.count(is_quantity(cell));
-        }
-    }
-}
-
-/// Notes a row that may be a total or a remark. Which it is can be told only once all are read.
-fn note_label(row: &Row, index: usize, structure: &Structure, draft: &mut Draft) {
-    let Some((position, first)) = row.filled().next() else { return };
-    let is_text = |(column, reading): (&Column, &Reading)| reading.field.measure.is_none().then_some(column.position);
-    let name = draft.table.columns.iter().zip(&draft.readings).find_map(is_text).map(|position| row.cell(position));
-    match name.filter(|name| !name.is_empty()) {
-        Some(name) if is_label(name) => draft.labels.push((index, name.into(), true)),
-        None if is_label(first) => {
-            // In a column of notes, "average" may be a grade of quality.
-            let is_placed =
-                draft.unused.iter().all(|unused| unused.position != position || unused.filled - unused.numbers == 1);
-            draft.labels.push((index, first.into(), is_placed || name.is_some()));
-        }
-        _ => {}
-    }
-    let is_alone = structure.width > 1 && row.filled().count() == 1 && first.contains(' ');
-    let is_prose = structure.separator == Some(b' ') && !row.cells.iter().any(is_quantity);
-    if (is_alone && !is_quantity(first)) || (is_prose && row.cells.len() != structure.width) {
-        draft.remarks.push(index);
-    }
-}
-
-fn misshapen(row: &Row, &Structure { width, separator, .. }: &Structure) -> Option<String> {
-    let (separator, count) = (separator?, row.cells.len());
-    // Spaces cannot mark an empty cell, so any other count means that the columns have shifted.
-    if separator == b' ' && count != width {
-        let advice =
-            "with spaces between columns, no name may hold one and no cell be empty; save it with commas or tabs";
-        return Some(format!("has {count} cells, but the table has {width} columns; {advice}"));
-    }
-    if row.filled_width() > width {
-        return Some(format!(
-            "has {count} cells, but the table has {width} columns; a cell that holds the separator must be quoted"
-        ));
-    }
-    // An unclosed quote swallows the rows after it.
-    let swallows_rows = |cell: &str| {
-        cell.split('\n').skip(1).any(|line| line.matches([',', ';', '\t', '|']).count() + 1 >= width.max(2))
-    };
-    row.cells.iter().any(swallows_rows).then(|| "has a quoted cell that runs over later rows; close its quote".into())
-}
-
-/// Applies a row of units under the header, if that is what the row is.
-fn read_units(row: &Row, draft: &mut Draft) -> bool {
-    let unit = |(column, reading): (&Column, &Reading)| {
-        let text = row.cell(column.position).trim_matches(['(', ')', '[', ']', '#', ' ']);
-        let is_loose = draft.table.is_matched_loosely(&column.field) || reading.field.is_leak_off;
-        match reading.field.measure.map(|measure| measure.dimension.find(text)) {
-            _ if matches!(text, "" | "-") => Some(None),
-            None => Some(None),
-            Some(Some(unit)) => Some(Some(HeaderUnit::Stated(unit))),
-            Some(None) if Dimension::of(text).is_some() => is_loose.then(|| Some(HeaderUnit::Foreign(text.into()))),
-            Some(None) => is_loose.then(|| Some(HeaderUnit::Unknown(text.into()))),
-        }
-    };
-    let Some(units) = draft.table.columns.iter().zip(&draft.readings).map(unit).collect::<Option<Vec<_>>>() else {
-        return false;
-    };
-    let has_unit = units.iter().any(|unit| matches!(unit, Some(HeaderUnit::Stated(_) | HeaderUnit::Foreign(_))));
-    let cells = || draft.table.columns.iter().map(|column| row.cell(column.position));
-    let is_ruled = cells().any(|cell| !cell.is_empty()) && cells().all(|cell| !cell.contains(char::is_alphanumeric));
-    if has_unit {
-        draft
-            .readings
-            .iter_mut()
-            .zip(units)
-            .filter_map(|(reading, unit)| Some((reading, unit?)))
-            .for_each(|(reading, unit)| reading.header_unit = unit);
-    }
-    has_unit || is_ruled
 }

@@ -12,7 +12,10 @@ const RIG_DATUMS: [&str; 2] = ["rkb", "md"];
 /// Words after a name that leave it the same quantity.
 const FILLERS: [&str; 7] = ["in", "wgs84", "rhr", "emw", "value", "gauge", "abs"];
 /// Words after a name that are plainly no unit.
-const REMARKS: [&str; 24] = [
+const REMARKS: [&str; 27] = [
+    "ns",
+    "ew",
+    "ud",
     "mean",
     "avg",
     "average",

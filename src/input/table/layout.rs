@@ -7,6 +7,8 @@ pub struct Layout<'a> {
     pub fields: &'a [Field<'a>],
     /// The fields of a file with no header and exactly this many columns.
     pub headerless: &'a [&'a str],
+    /// Where no field is required, a sheet with one of these is taken before the others.
+    pub telling: &'a [&'a str],
     pub blanks: Blanks,
     pub most_rows: usize,
 }
@@ -21,6 +23,6 @@ pub enum Blanks {
 
 impl<'a> Layout<'a> {
     pub const fn of(fields: &'a [Field<'a>], most_rows: usize) -> Self {
-        Self { fields, headerless: &[], blanks: Blanks::Refused, most_rows }
+        Self { fields, headerless: &[], telling: &[], blanks: Blanks::Refused, most_rows }
     }
 }

@@ -9,11 +9,13 @@ mod inline;
 mod layout;
 mod matching;
 mod review;
+mod row_reader;
 mod rows;
 mod source;
 mod structure;
 mod summary_rows;
 mod values;
+mod workbook;
 
 pub use layout::{Blanks, Layout};
 pub use source::{ColumnName, TableFile, TableSource};

@@ -11,11 +11,30 @@ pub struct Row {
     /// From 1, as an editor or a spreadsheet counts.
     pub line: u64,
     pub cells: StringRecord,
+    /// What a workbook says that each cell is. It is empty for a text file.
+    pub kinds: Vec<CellKind>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CellKind {
+    Text,
+    /// Its text has a decimal point, whatever the spreadsheet shows.
+    Number,
+    /// Its text is ISO 8601.
+    Date,
+    /// Its text is the error, such as #DIV/0!.
+    Error,
+    /// A formula with no stored value.
+    Uncalculated,
 }
 
 impl Row {
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).unwrap_or_default()
+    }
+
+    pub fn kind(&self, column: usize) -> CellKind {
+        self.kinds.get(column).copied().unwrap_or(CellKind::Text)
     }
 
     /// The number of cells up to the last that holds anything.
@@ -76,7 +95,7 @@ impl Iterator for TextRows<'_> {
                     .collect();
             }
             if !row.as_slice().is_empty() {
-                return Some(Row { line, cells: row });
+                return Some(Row { line, cells: row, kinds: Vec::new() });
             }
         }
     }

@@ -31,12 +31,14 @@ by_shape! {
 }
 
 described! {
-    /// A delimited text file, whose encoding, separator and decimal mark are detected.
+    /// A workbook (.xlsx, .xls or .ods), or delimited text whose encoding, separator and decimal mark are detected.
     #[derive(Clone, Debug, Default, Serialize)]
     pub struct TableFile {
         /// The name of an uploaded file; for `georisk run`, a path from the request's folder.
         #[schema(example = "faults.csv")]
         pub file: String = text("File").also(&["path", "filename"]),
+        /// It is needed only where several sheets of a workbook have the table's columns.
+        pub sheet: Option<String> = text("Sheet").also(&["sheet_name", "worksheet", "tab"]),
         /// The header, or the column number from 1, of each field that the file names otherwise.
         #[serde(default)]
         #[schema(value_type = std::collections::HashMap<String, ColumnName>)]

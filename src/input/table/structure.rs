@@ -65,6 +65,10 @@ impl Search<'_> {
         self.with_any_separator(text, Names::Own).or_else(|_| self.with_any_separator(text, Names::Any))
     }
 
+    pub fn in_sheet(&self, first_rows: &[Row]) -> Result<Structure, Cause> {
+        self.among(first_rows, None, Names::Own).or_else(|_| self.among(first_rows, None, Names::Any))
+    }
+
     fn with_any_separator(&self, text: &str, names: Names) -> Result<Structure, Cause> {
         let mut best: Option<(usize, Cause)> = None;
         for (separator, rows, split) in first_rows(text) {

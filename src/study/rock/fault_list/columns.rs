@@ -48,5 +48,5 @@ pub fn layout() -> Layout<'static> {
     static FIELDS: LazyLock<Vec<Field>> = LazyLock::new(|| {
         DESCRIPTIVE.into_iter().chain(variables().map(|entry| entry.field)).chain(spreads()).collect()
     });
-    Layout { headerless: &FSP_LEGACY, ..Layout::of(&FIELDS, MOST_FAULTS) }
+    Layout { headerless: &FSP_LEGACY, telling: &["dip", "strike", "dip_direction"], ..Layout::of(&FIELDS, MOST_FAULTS) }
 }
