@@ -29,7 +29,8 @@ const DENSITY: Units = &[
     ("kg/m3", 1.0), ("g/cm3", 1e3), ("t/m3", 1e3), ("sg", 1e3), ("ppg", POUND_PER_GALLON),
     ("lb/ft3", POUND / (FOOT * FOOT * FOOT)),
 ];
-const VELOCITY: Units = &[("m/s", 1.0), ("km/s", 1e3), ("ft/s", FOOT)];
+const VELOCITY: Units =
+    &[("m/s", 1.0), ("km/s", 1e3), ("cm/s", 0.01), ("mm/s", 1e-3), ("ft/s", FOOT), ("in/s", 0.0254)];
 const ACCELERATION: Units =
     &[("g", STANDARD_GRAVITY), ("m/s2", 1.0), ("cm/s2", 0.01), ("ft/s2", FOOT), ("%g", 0.01 * STANDARD_GRAVITY)];
 const RATIO: Units = &[("", 1.0), ("%", 0.01)];
@@ -44,7 +45,7 @@ const SPELLINGS: &[(&str, &[&str])] = &[
     ("ft", &["foot", "feet"]), ("in", &["inch", "inches"]), ("mi", &["mile", "miles"]),
     ("deg", &["°", "º", "˚", "degs", "degree", "degrees"]), ("rad", &["radian", "radians"]),
     ("g/cm3", &["g/cc", "gcc", "g/c3", "gr/cc"]), ("sg", &["s.g."]), ("ppg", &["lb/gal", "lbm/gal", "lbs/gal"]), ("bar", &["bars", "bara", "barg"]), ("psi", &["psia", "psig"]),
-    ("mpa", &["mpag", "mpaa"]), ("kpa", &["kpag", "kpaa"]), ("m/s", &["m/sec"]),
+    ("mpa", &["mpag", "mpaa"]), ("kpa", &["kpag", "kpaa"]), ("m/s", &["m/sec"]), ("cm/s", &["cm/sec"]),
     ("g", &["g's"]), ("cm/s2", &["gal", "cm/s/s", "cm/sec/sec", "cm/sec2"]), ("m/s2", &["m/s/s", "m/sec2"]),
     ("", &["-", "1", "fraction"]), ("%", &["percent", "pct"]),
     ("s", &["sec", "second", "seconds"]), ("yr", &["y", "year", "years"]),
@@ -84,9 +85,9 @@ const DEFAULTS: [Dimension; 10] = {
 };
 
 /// Spellings too unusual to make a header surely a field's own: `pore_pressure_psig` may be a second column.
-const RARE: [&str; 16] = [
+const RARE: [&str; 20] = [
     "barg", "psig", "mpag", "mpaa", "kpag", "kpaa", "atm", "kgf/cm2", "bar/km", "gcc", "g/c3", "gr/cc", "lbm/gal",
-    "lbs/gal", "m/sec", "degs",
+    "lbs/gal", "m/sec", "degs", "cm/s", "cm/sec", "mm/s", "in/s",
 ];
 
 impl Unit {

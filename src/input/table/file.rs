@@ -78,7 +78,7 @@ impl<'a> FileReader<'a, '_> {
     fn read_workbook(&self, bytes: &[u8], check: &mut Check) -> Option<Draft<'a>> {
         let (name, matcher) = (&self.source.file, Matcher::new(self.layout));
         let search = Search { source: self.source, matcher: &matcher };
-        let wanted = |sheet: &str| self.source.sheet.as_ref().is_none_or(|wanted| name_key(wanted) == name_key(sheet));
+        let wanted = |sheet: &str| self.source.takes_sheet(sheet);
         // The sheet that suits best with the names of its equals, and the first that could not be read.
         let (mut best, mut equals, mut unfit) = (None::<(Sheet, Structure)>, Vec::new(), None);
         let mut visit = |sheet: Sheet| {
@@ -188,5 +188,24 @@ impl<'a> FileReader<'a, '_> {
             matches,
         };
         self.preview(&structure, &|| Box::new(rows.iter().cloned()))
+    }
+}
+
+impl TableFile {
+    /// Whether a header in the file names the layout's required columns. Nothing is recorded.
+    pub fn has_columns(&self, layout: &Layout, check: &Check) -> bool {
+        let (matcher, Ok(bytes)) = (Matcher::new(layout), check.files.open(&self.file)) else { return false };
+        let search = Search { source: self, matcher: &matcher };
+        if !workbook::is_workbook(&bytes) {
+            return text::decode(&bytes).is_ok_and(|text| search.in_text(&text::with_plain_line_ends(text)).is_ok());
+        }
+        let mut is_found = false;
+        let mut visit =
+            |sheet: Sheet| is_found |= search.in_sheet(&sheet.rows().take(ROWS_SEARCHED).collect::<Vec<_>>()).is_ok();
+        workbook::read(&bytes, &|sheet| self.takes_sheet(sheet), &mut visit).is_ok() && is_found
+    }
+
+    fn takes_sheet(&self, name: &str) -> bool {
+        self.sheet.as_ref().is_none_or(|wanted| name_key(wanted) == name_key(name))
     }
 }

@@ -20,6 +20,7 @@ mod workbook;
 pub use layout::{Blanks, Layout};
 pub use source::{ColumnName, TableFile, TableSource};
 pub use values::Table;
+pub use workbook::is_workbook;
 
 use super::{Check, Pointer};
 

@@ -112,6 +112,11 @@ impl Table {
         Some(self.column(field).filter(|column| !column.has_mixed_units)?.unit?.factor)
     }
 
+    /// Whether its header or a cell says what unit it is in.
+    pub fn states_unit(&self, field: &str) -> bool {
+        self.column(field).is_some_and(|column| column.states_unit)
+    }
+
     /// A required column has a number in every row.
     pub fn numbers(&self, field: &str) -> &[f64] {
         self.column(field).map_or(&[], |column| &column.numbers)

@@ -97,10 +97,9 @@ impl ClaySlopeInput {
         self.position().record(at, check);
         let limit = self.displacement_limit().read(at, check);
         let record = self.record.as_ref().map_or(Some(None), |source| {
-            let file = source.file_alone().map(|name| check.files.identity(name));
+            let file = source.reading(check);
             let mut read = || source.read(&at.join("record"), check).map(Arc::new);
-            if let Some(file) = file { records.entry(file.into()).or_insert_with(read).clone() } else { read() }
-                .map(Some)
+            if let Some(file) = file { records.entry(file).or_insert_with(read).clone() } else { read() }.map(Some)
         });
         check.require(
             self.record.is_none() || self.displacement_model.is_none(),

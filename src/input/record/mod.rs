@@ -1,0 +1,10 @@
+//! Earthquake records, in the formats that databases and spreadsheets give them.
+
+mod columns;
+mod esm;
+mod peer;
+mod series;
+mod source;
+mod values;
+
+pub use source::{Record, RecordSource};
