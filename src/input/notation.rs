@@ -1,5 +1,7 @@
 //! Quantities as engineers write them: "300 psi", N40E, SSW, 60 SE and 2+000.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::measure::Notation;
 use super::number::{Style, split_unit};
 use super::{Cause, Dimension, ErrorCode, Measure, Unit};
@@ -77,6 +79,9 @@ fn in_notation(text: &str, measure: Measure, style: &Style) -> Option<Written> {
 
 /// Reads a number, with its unit or in the measure's notation.
 pub fn read(text: &str, measure: Measure, style: &Style) -> Result<Written, Cause> {
+    // East Asian keyboards type digits of full width.
+    let narrow = text.contains(|c| ('！'..='～').contains(&c)).then(|| text.nfkc().collect::<String>());
+    let text = narrow.as_deref().unwrap_or(text);
     if let Some(written) = in_notation(text, measure, style) {
         return Ok(written);
     }
@@ -117,7 +122,10 @@ mod tests {
         assert_eq!([kp("2+000"), kp("KP 18+500,5"), kp("-0+250")], [Some(2.0), Some(18.5005), Some(-0.25)]);
         assert_eq!([kp("12+50"), kp("1e+003")], [None, Some(1000.0)]);
         let stress = |text| value(text, Dimension::Stress, Notation::Plain);
-        assert_eq!([stress("2,5 GPa"), stress("1,250 bar"), stress("3 m")], [Some(2500.0), None, None]);
+        assert_eq!(
+            [stress("２．５ GPa"), stress("2,5 GPa"), stress("1,250 bar"), stress("3 m")],
+            [Some(2500.0), Some(2500.0), None, None]
+        );
     }
 
     proptest! {

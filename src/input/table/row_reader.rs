@@ -68,7 +68,8 @@ impl<'a> FileReader<'a, '_> {
 
         let mut beside = Vec::new();
         for row in data() {
-            let is_remark = (row.cell(0).starts_with('#') && row.kind(0) == CellKind::Text)
+            let is_remark = ((row.cell(0).starts_with('#') || row.cell(0).starts_with("```"))
+                && row.kind(0) == CellKind::Text)
                 || structure.header.as_ref().is_some_and(|header| header.cells == row.cells);
             // In a sheet, a row with nothing under the header is one of notes beside the table.
             if row.filled().all(|(position, _)| position >= structure.width) && structure.separator.is_none() {
@@ -140,7 +141,8 @@ fn read_cells(row: &Row, index: usize, width: usize, draft: &mut Draft, style: &
                 let advice = "open the workbook in a spreadsheet program and save it, so that it is calculated";
                 draft.set_error(index, column, error(format!("the cell is a formula with no stored value; {advice}")))
             }
-            (_, None) => draft.set_text(index, column, cell),
+            // A name may be wrapped inside its cell.
+            (_, None) => draft.set_text(index, column, &cell.replace(['\n', '\t'], " ")),
             (CellKind::Date, _) => {
                 let advice = "a spreadsheet may have made it from a number such as 1.5 or 3-4";
                 draft.set_error(

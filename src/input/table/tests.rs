@@ -48,6 +48,7 @@ fn spreadsheet_habits_do_not_matter() {
         "site,depth,stress\n,m,bar\nØrn,1250.5,82.5\nsite,depth,stress\nVik,0.9 km,120\n",
         "depth   stress\n1250.5    8.25\n   900   12\n",
         "1250.5,8.25\n900,12",
+        "```csv\ndepth,stress\n１２５０．５,8.25\n900,12\n```",
         "depth,stress\n-,-\n1250.5,8.25\n900,12",
         "depth（km）,stress\n1.2505,8.25\n0.9,12",
         "# Depth (km)  Stress [ bar ]\n1.2505 82.5\n0.9 120\n",
