@@ -5,7 +5,8 @@ const REQUEST: &str = r#"{"kind": "pipeline_geohazard", "input": {"clay_slopes":
 ]}}"#;
 
 libfuzzer_sys::fuzz_target!(|record: &[u8]| {
-    if let Some(assessment) = georisk_fuzz::check(REQUEST, record) {
+    let with_step = REQUEST.replace(r#""file": "f""#, r#""file": "f", "time_step": 0.01"#);
+    for assessment in [REQUEST, &with_step].into_iter().filter_map(|request| georisk_fuzz::check(request, record)) {
         assessment.run(&georisk::Control::default()).unwrap();
     }
 });
