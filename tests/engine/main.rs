@@ -4,6 +4,7 @@ mod extremes;
 mod geomechanics;
 mod methods;
 mod pipeline;
+mod reading;
 mod refusals;
 mod regions;
 mod sensitivity;
