@@ -111,7 +111,12 @@ impl<'t> Top<'t> {
     pub fn has_times(&self) -> bool {
         let times: Vec<f64> = self.rows.iter().filter(|row| row.len() > 1).map(|row| row[0]).collect();
         let steps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        // On a smooth rise, values written several to a line have an even first column too.
+        let runs_on = |pair: &[Vec<f64>]| {
+            pair[0].is_sorted() && pair[0].last() < pair[1].first() && pair[0].first() < pair[0].last()
+        };
         times.len() == self.rows.len()
+            && !self.rows.windows(2).all(runs_on)
             && steps.len() > 1
             && steps.iter().all(|step| steps[0] > 0.0 && (step / steps[0] - 1.0).abs() < 0.4)
     }
