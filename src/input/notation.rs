@@ -20,7 +20,7 @@ pub struct Written {
 }
 
 /// The azimuth of a point of the compass, in letters or in words.
-fn compass_point(text: &str) -> Option<f64> {
+pub fn compass_point(text: &str) -> Option<f64> {
     (text.len() <= 30).then_some(())?;
     let letters = [("NORTH", "N"), ("SOUTH", "S"), ("EAST", "E"), ("WEST", "W")]
         .iter()

@@ -2,16 +2,17 @@
 
 use super::header::{Header, HeaderUnit};
 use super::matching::MatchedBy;
+use super::rows::is_quantity;
 use super::values::{Column, Table};
 use crate::input::notation::{self, Written};
-use crate::input::number::Style;
-use crate::input::{Cause, Field, Notation, Pointer, Source, Unit, ValueRead};
+use crate::input::number::{Style, split_unit};
+use crate::input::{Cause, Dimension, Field, Notation, Pointer, Source, Unit, ValueRead};
 
 /// What spreadsheets and scripts write in an empty cell.
 const BLANKS: [&str; 12] = ["", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"];
 /// What logs and databases write where they have no value.
 const MARKS: [f64; 9] = [-999.0, -999.25, -999.9, -999.99, -9999.0, -9999.25, -9999.9, -9999.99, -99999.0];
-const AZIMUTH_MARKS: [f64; 2] = [999.0, 9999.0];
+const AZIMUTH_MARKS: [f64; 5] = [999.0, 999.25, 999.9, 999.99, 9999.0];
 const MOST_ERRORS_IN_A_COLUMN: usize = 120;
 
 pub struct Draft<'a> {
@@ -43,6 +44,8 @@ pub struct Unused {
     pub is_waived: bool,
     pub filled: usize,
     pub numbers: usize,
+    /// How many cells are compass letters.
+    pub directions: usize,
 }
 
 pub fn is_blank(cell: &str) -> bool {
@@ -56,12 +59,20 @@ fn set<T: Clone>(list: &mut Vec<T>, row: usize, value: T, blank: T) {
 
 impl Unused {
     pub fn new(position: usize, header: Header, is_waived: bool) -> Self {
-        Self { position, header, is_waived, filled: 0, numbers: 0 }
+        Self { position, header, is_waived, filled: 0, numbers: 0, directions: 0 }
     }
 
-    pub fn count(&mut self, is_number: bool) {
+    pub fn count_number(&mut self) {
         self.filled += 1;
-        self.numbers += usize::from(is_number);
+        self.numbers += 1;
+    }
+
+    /// A note may begin with a digit, as "2D seismic" does, and is no number for that.
+    pub fn count_text(&mut self, cell: &str) {
+        let unit = split_unit(cell).1;
+        self.filled += 1;
+        self.numbers += usize::from(is_quantity(cell) && (unit.is_empty() || Dimension::of(unit).is_some()));
+        self.directions += usize::from(self.directions + 1 == self.filled && notation::compass_point(cell).is_some());
     }
 }
 

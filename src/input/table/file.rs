@@ -141,6 +141,20 @@ impl<'a> FileReader<'a, '_> {
             check
                 .warn(Code::SuspectValue, format_args!("{name}: the sheet hides {}. {advice}.", table.listed(&hidden)));
         }
+        for column in table.columns.iter().filter(|column| column.texts.is_empty()) {
+            let own = || sheet.merged.iter().filter(|(position, _)| *position as usize == column.position);
+            let covers = |line: u64| own().any(|(_, rows)| u64::from(rows.start) + 1 < line && line <= rows.end.into());
+            let covered: Vec<usize> =
+                (0..own().next().map_or(0, |_| table.rows())).filter(|&row| covers(table.lines[row])).collect();
+            if !covered.is_empty() {
+                let (title, rows) = (column.title(), table.listed(&covered));
+                let advice = "Only the first of merged cells holds the value; unmerge them and fill down";
+                check.warn(
+                    Code::SuspectValue,
+                    format_args!("{name}, column {title:?}: merged cells leave {rows} blank. {advice}."),
+                );
+            }
+        }
         if sheet.beyond > 0 {
             check.warn(
                 Code::IgnoredInput,

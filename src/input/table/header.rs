@@ -6,11 +6,13 @@ use crate::input::{Cause, Dimension, Field, Unit};
 
 const LONGEST_READ: usize = 200;
 /// What a depth is measured from or along. The longer come first, since one may end another.
-const DATUMS: [&str; 12] = ["tvdss", "subsea", "amsl", "tvd", "msl", "bsl", "bml", "bsf", "lat", "ss", "rkb", "md"];
+const DATUMS: [&str; 13] =
+    ["bsb", "tvdss", "subsea", "amsl", "tvd", "msl", "bsl", "bml", "bsf", "lat", "ss", "rkb", "md"];
 /// Depths from a rig's floor or along a hole are not those that any field wants.
 const RIG_DATUMS: [&str; 2] = ["rkb", "md"];
+const SEABED_DATUMS: [&str; 3] = ["bml", "bsf", "bsb"];
 /// Words after a name that leave it the same quantity.
-const FILLERS: [&str; 7] = ["in", "wgs84", "rhr", "emw", "value", "gauge", "abs"];
+const FILLERS: [&str; 11] = ["compass", "below", "sea", "level", "in", "wgs84", "rhr", "emw", "value", "gauge", "abs"];
 /// Words after a name that are plainly no unit.
 const REMARKS: [&str; 27] = [
     "ns",
@@ -156,6 +158,32 @@ impl Header {
         words(rest).into_iter().filter(|word| word.contains(char::is_alphanumeric)).filter(is_extra).collect()
     }
 
+    /// Whether it has a prime, as the effective stress σ′ does. That of "Poisson's" is none.
+    pub(super) fn has_prime(&self) -> bool {
+        self.stem.replace("'s", "").replace("’s", "").contains(['\'', '′', '’'])
+    }
+
+    /// A word that changes what the numbers mean and is not applied: a multiplier, a rate's time, or a depth's datum.
+    pub(super) fn unapplied_word(&self, field: &Field) -> Option<String> {
+        let dimension =
+            field.measure.map(|measure| measure.dimension).filter(|dimension| *dimension != Dimension::Any)?;
+        let is_multiplier = |word: &str| {
+            let digits = word.trim_start_matches(['x', '×', '*']);
+            digits.starts_with("10^")
+                || digits.starts_with("1e")
+                || ["100", "1000", "000", "000s", "1000s"].contains(&digits)
+        };
+        let is_time = |word: &str| {
+            word.len() > 1 && dimension != Dimension::Years && Dimension::of(word) == Some(Dimension::Years)
+        };
+        let is_datum = |word: &str| {
+            let is_wrong = is_among(word, &RIG_DATUMS) || (is_among(word, &SEABED_DATUMS) && field.name == "depth");
+            dimension == Dimension::Metres && is_wrong
+        };
+        let mut all = self.brackets.iter().chain([&self.stem]).flat_map(|part| words(part));
+        all.find(|word| is_multiplier(word) || is_time(word) || is_datum(word))
+    }
+
     pub(super) fn is_joined_by_underscores(&self) -> bool {
         self.stem.contains('_') && !self.stem.trim().contains(' ')
     }
@@ -226,7 +254,8 @@ impl Header {
         // A first word is the name, even if it is spelt as a unit is.
         candidates.drain(..usize::from(after_name.is_none()).min(candidates.len()));
         candidates.retain(|word| !word.eq_ignore_ascii_case("in") || *word == last);
-        let is_foreign = |word: &&String| (word.len() > 1 || *word == "m") && Dimension::of(word).is_some();
+        let is_foreign =
+            |word: &&String| (word.len() > 1 || *word == "m" || *word == "%") && Dimension::of(word).is_some();
         let extra = after_name.map(Self::extra_words).unwrap_or_default();
         match candidates.iter().rev().find_map(|word| dimension.find(word)).or_else(|| camel_unit(&last, dimension)) {
             Some(unit) => HeaderUnit::Stated(unit),

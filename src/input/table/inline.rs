@@ -6,7 +6,7 @@ use super::draft::{Draft, Unused, is_blank};
 use super::header::{Header, HeaderUnit};
 use super::layout::Layout;
 use super::matching::{MatchedBy, Matcher};
-use super::rows::{MOST_COLUMNS, is_quantity};
+use super::rows::MOST_COLUMNS;
 use super::source::{Cell, TableRow};
 use super::summary_rows::is_label;
 use crate::input::notation::Written;
@@ -66,7 +66,10 @@ pub fn read<'a>(rows: &[TableRow], layout: &'a Layout<'a>, at: &Pointer, check: 
         for (key, cell) in &cells.0 {
             match (&meanings[key.as_str()], cell) {
                 (Meaning::Unused(index), Some(cell)) if !matches!(cell, Cell::Text(text) if is_blank(text)) => {
-                    draft.unused[*index].count(!matches!(cell, Cell::Text(text) if !is_quantity(text)));
+                    match cell {
+                        Cell::Text(text) => draft.unused[*index].count_text(text),
+                        _ => draft.unused[*index].count_number(),
+                    }
                 }
                 (Meaning::Unused(_), _) => {}
                 (Meaning::Column(column, _), None) => _ = seen.insert(draft.readings[*column].field.name),

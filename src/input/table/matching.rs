@@ -48,7 +48,15 @@ pub fn numbered(source: &TableFile, field: &Field) -> Option<usize> {
 /// Whether `ignore` names each header.
 pub fn ignored(headers: &[Header], source: &TableFile) -> Vec<bool> {
     let names: Vec<Header> = source.ignore.iter().map(|name| Header::new(name)).collect();
-    headers.iter().map(|header| names.iter().any(|name| header.is(name))).collect()
+    // A name that is exactly one header's is that one's alone: SH is not Sh.
+    let is_exact: Vec<bool> = names.iter().map(|name| headers.iter().any(|header| header.text == name.text)).collect();
+    let is_named = |header: &Header| {
+        names
+            .iter()
+            .zip(&is_exact)
+            .any(|(name, &is_exact)| if is_exact { header.text == name.text } else { header.is(name) })
+    };
+    headers.iter().map(is_named).collect()
 }
 
 impl<'a> Matcher<'a> {
@@ -80,6 +88,8 @@ impl<'a> Matcher<'a> {
 
     /// The field that the header is another name for, with how well it fits, lowest best.
     pub fn other_name(&self, header: &Header) -> Option<(usize, [usize; 3])> {
+        // An effective stress is not the total one of the same letters.
+        (!header.has_prime()).then_some(())?;
         let of_spread = header.of_spread();
         let fits = self.layout.fields.iter().enumerate().filter_map(|(index, field)| {
             let named = if field.spread_of.is_some() { of_spread.as_ref()? } else { header };

@@ -17,6 +17,7 @@ mod summary_rows;
 mod values;
 mod workbook;
 
+pub use header::Header;
 pub use layout::{Blanks, Layout};
 pub use source::{ColumnName, TableFile, TableSource};
 pub use values::Table;

@@ -7,7 +7,7 @@ use super::matching::MatchedBy;
 use super::summary_rows;
 use super::values::{Column, Table};
 use crate::input::check::name_error;
-use crate::input::{Check, Code, Dimension, ErrorCode, Field, Unit, all, shortened, significant};
+use crate::input::{Check, Code, Dimension, ErrorCode, Field, Notation, Unit, all, shortened, significant};
 
 const MOST_ERRORS_SHOWN: usize = 20;
 const HEADERS_IN_A_WARNING: usize = 8;
@@ -133,7 +133,10 @@ fn reason_to_leave_out(
         let (row, why) = unusual.next()?;
         (2 * (1 + unusual.count()) > column.values().count()).then(|| in_row(row, format!("it {why}")))
     };
-    unit_doubt(header_unit, field).or_else(unreadable).or_else(impossible).or_else(unusual)
+    let unapplied = || {
+        Some(format!("its header says {:?}, which cannot be applied", column.header.as_ref()?.unapplied_word(field)?))
+    };
+    unit_doubt(header_unit, field).or_else(unapplied).or_else(unreadable).or_else(impossible).or_else(unusual)
 }
 
 /// Records the errors in a column's header and cells, and warns of a unit that is in doubt.
@@ -141,6 +144,22 @@ fn check_cells(table: &Table, Reading { field, header_unit, errors }: &Reading, 
     let column = table.column(field.name)?;
     let opening = format!("{}, column {} ({:?}): ", table.name(), column.position + 1, column.title());
     let default = field.dimension().unit();
+    if let Some(word) = column.header.as_ref().and_then(|header| header.unapplied_word(field)) {
+        check.warn(Code::SuspectUnit, format_args!("{opening}{word:?} in its header is not applied to its numbers."));
+    }
+    if table.file.is_some() && column.has_mixed_units && *header_unit == HeaderUnit::Unstated {
+        check.warn(
+            Code::SuspectUnit,
+            format_args!("{opening}its cells differ in unit, and any that states none is taken as {default}."),
+        );
+    }
+    let is_azimuth = matches!(field.measure().notation, Notation::Azimuth | Notation::Direction);
+    if let Some((row, value)) = column.values().find(|(_, value)| is_azimuth && value.abs() > 360.0) {
+        check.warn(
+            Code::SuspectValue,
+            format_args!("{opening}{value} in {} is beyond 360°, and is wrapped round.", table.listed(&[row])),
+        );
+    }
     match header_unit {
         HeaderUnit::Foreign(word) | HeaderUnit::Wrong(word, _) if field.is_leak_off && Unit::is_mud_weight(word) => {
             check.warn(Code::SuspectUnit, format_args!("{opening}{word} {MUD_WEIGHT_ADVICE}."));
@@ -256,7 +275,7 @@ fn report_unused(table: &mut Table, unused: Vec<Unused>, layout: &Layout, check:
     let (name, ignore) = (table.name(), table.how_to_ignore());
     let claim = if table.file.is_some() { "name it in `columns`" } else { "rename it" };
     let mut numeric = Vec::new();
-    for Unused { position, header, is_waived, filled, numbers } in unused {
+    for Unused { position, header, is_waived, filled, numbers, directions } in unused {
         let title = if header.text.is_empty() { format!("column {}", position + 1) } else { header.text.clone() };
         if filled == 0 && header.text.is_empty() {
             continue;
@@ -268,6 +287,10 @@ fn report_unused(table: &mut Table, unused: Vec<Unused>, layout: &Layout, check:
                 format_args!(
                     "{name}: the column {title:?} is ignored; if it is {near}, {claim}, and if not, {ignore}."
                 ),
+            ),
+            None if directions == filled && absent.contains(&"dip_direction") => check.warn(
+                Code::IgnoredInput,
+                format_args!("{name}: the column {title:?} holds compass letters that are not used; if it is dip_direction, {claim}, and if not, {ignore}."),
             ),
             // A year or a count among notes does not make them numbers.
             None if 3 * numbers >= filled => numeric.push(format!("{:?}", shortened(&title, 100))),

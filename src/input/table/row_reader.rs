@@ -166,7 +166,7 @@ fn read_cells(row: &Row, index: usize, width: usize, draft: &mut Draft, style: &
     for unused in &mut draft.unused {
         let cell = row.cell(unused.position);
         if !is_blank(cell) {
-            unused.count(is_quantity(cell) && row.kind(unused.position) != CellKind::Date);
+            unused.count_text(cell);
         }
     }
 }

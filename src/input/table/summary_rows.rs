@@ -3,22 +3,12 @@
 use super::draft::Draft;
 use super::values::Table;
 
-const TOTALS: [&str; 12] = [
-    "total",
-    "totals",
-    "subtotal",
-    "subtotals",
-    "sum",
-    "average",
-    "averages",
-    "avg",
-    "mean",
-    "totalt",
-    "gjennomsnitt",
-    "mittelwert",
-];
+const TOTALS: [&str; 8] = ["total", "totals", "subtotal", "subtotals", "sum", "totalt", "summe", "overall"];
+/// No fault or site is called by these, so they mark a row wherever it stands.
+const AVERAGES: [&str; 9] =
+    ["average", "averages", "avg", "ave", "mean", "median", "gjennomsnitt", "mittelwert", "moyenne"];
 /// These may as well be names, so they count only at the table's end.
-const STATISTICS: [&str; 10] = ["min", "max", "minimum", "maximum", "median", "std", "stdev", "sd", "count", "stddev"];
+const STATISTICS: [&str; 9] = ["min", "max", "minimum", "maximum", "std", "stdev", "sd", "count", "stddev"];
 
 fn words(cell: &str) -> impl Iterator<Item = &str> {
     cell.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty())
@@ -30,14 +20,20 @@ fn is_among(word: &str, known: &[&str]) -> bool {
 
 /// Whether a cell may head a row that sums up others: "Total", "Average dip", "North total".
 pub fn is_label(cell: &str) -> bool {
-    cell.len() <= 60 && words(cell).any(|word| is_among(word, &TOTALS) || is_among(word, &STATISTICS))
+    cell.len() <= 60
+        && words(cell).any(|word| is_among(word, &TOTALS) || is_among(word, &AVERAGES) || is_among(word, &STATISTICS))
+}
+
+fn is_average(cell: &str) -> bool {
+    words(cell).any(|word| is_among(word, &AVERAGES))
 }
 
 /// Whether it can be nothing else.
 fn is_plain_label(cell: &str) -> bool {
-    words(cell).all(|word| {
-        is_among(word, &TOTALS) || is_among(word, &STATISTICS) || is_among(word, &["grand", "all", "dev", "of"])
-    })
+    is_average(cell)
+        || words(cell).all(|word| {
+            is_among(word, &TOTALS) || is_among(word, &STATISTICS) || is_among(word, &["grand", "all", "dev", "of"])
+        })
 }
 
 /// Whether each number in `row` is the sum or the mean of those in `above`, within rounding.
@@ -70,13 +66,15 @@ pub fn find(draft: &Draft) -> Vec<usize> {
 
     let (mut found, mut start) = (Vec::new(), 0);
     // Each test adds up the rows above, so only so many rows are tested.
-    for (row, text, is_placed) in draft.labels.iter().filter(|(row, ..)| (1..end).contains(row)).take(2000) {
-        let is_total = words(text).any(|word| is_among(word, &TOTALS));
-        let is_plain = *is_placed && is_plain_label(text) && draft.labels.len() == 1;
+    for (row, text, is_placed) in draft.labels.iter().filter(|(row, ..)| *row < end && end > 1).take(2000) {
+        let is_total = is_average(text) || words(text).any(|word| is_among(word, &TOTALS));
+        let is_plain = *is_placed && is_plain_label(text) && (draft.labels.len() == 1 || is_average(text));
         if is_total && (is_plain || sums_up(table, *row, start..*row, 0.01)) {
             found.push(*row);
             start = row + 1;
         }
     }
+    // If every row looks like one, they are the data.
+    found.truncate(if found.len() < end { end } else { 0 });
     found.into_iter().chain(end..table.rows()).collect()
 }

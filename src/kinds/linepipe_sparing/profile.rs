@@ -6,7 +6,7 @@ use crate::input::{Check, Code, Dimension, ErrorCode, Field, Measure, Notation, 
 pub const COLUMNS: [Field; 2] = [
     Field::number("kp", "Kilometre point", Measure::of(Dimension::Kilometres).written_as(Notation::Chainage))
         .or_headed(&["chainage", "distance"])
-        .also(&["kilometre point", "kilometer point", "kilometre post", "route distance"])
+        .also(&["kilometre point", "kilometer point", "kilometre post", "route distance", "station"])
         .required(),
     Field::number(
         "water_depth",
@@ -23,9 +23,9 @@ const END_TOLERANCE: f64 = 1e-3;
 /// Positive depths, from depths of either sign or from elevations, which are 0 on land.
 fn depths(table: &Table, check: &mut Check) -> Option<Vec<f64>> {
     let given = table.numbers("water_depth");
-    let is_elevation = table
-        .header("water_depth")
-        .is_some_and(|header| header.says(&["elevation", "elev", "level", "height", "altitude", "z"]));
+    let is_elevation = table.header("water_depth").is_some_and(|header| {
+        header.says(&["elevation", "elev", "level", "height", "altitude"]) && !header.says(&["depth", "below"])
+    });
     match [1.0, -1.0].map(|sign| given.iter().position(|depth| depth * sign > 0.0)) {
         [_, Some(_)] if is_elevation => return Some(given.iter().map(|elevation| (-elevation).max(0.0)).collect()),
         [Some(above), Some(below)] => {

@@ -110,7 +110,8 @@ impl Input for StressInput {
     type Checked = StressProfile;
 
     fn check(self, at: &Pointer, check: &mut Check) -> Option<StressProfile> {
-        let measurements = measurements::read(&self.measurements, &at.join("measurements"), check);
+        let predicts_all = self.predict.iter().any(|wanted| name_key(&wanted.site) == "all");
+        let measurements = measurements::read(&self.measurements, predicts_all, &at.join("measurements"), check);
         let priors = self.priors.check(self.trend().read_choice(at, check), &at.join("priors"), check);
         let requests = check.each(&self.predict, MOST_PREDICTIONS, at.join("predict"), |wanted, at, check| {
             wanted.site().read_name(at, check);

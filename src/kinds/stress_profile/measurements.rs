@@ -20,13 +20,14 @@ pub const COLUMNS: [Field; 4] = [
         "well",
         "well name",
         "wellbore",
+        "well id",
     ]),
     Field::number("depth_below_seabed", "Depth below the seabed", DEPTH.usually(10.0, 10_000.0))
         .or_headed(&["depth_below_seafloor"])
         .also(&["depth below mudline", "depth BML", "depth BSF", "TVDBML", "TVDBSF", "mbsf", "depth", "TVD", "TVDSS"])
         .required(),
     Field::number("stress", "Stress less the water column", PRESSURE)
-        .also(&["Shmin", "min horizontal stress", "XLOT", "LOP", "LOT", "leak-off pressure", "leak-off"])
+        .also(&["Shmin", "min horizontal stress", "XLOT", "FIT", "LOP", "LOT", "leak-off pressure", "leak-off"])
         .leak_off()
         .required(),
     Field::number("overpressure", "Pore pressure above hydrostatic", PRESSURE).also(&["excess pore pressure"]),
@@ -39,13 +40,28 @@ pub struct Measurements {
     pub sites: IndexMap<String, String>,
 }
 
-pub fn read(source: &TableSource, at: &Pointer, check: &mut Check) -> Option<Measurements> {
+/// `predicts_all` says that the request names the one site of a table with no site names.
+pub fn read(source: &TableSource, predicts_all: bool, at: &Pointer, check: &mut Check) -> Option<Measurements> {
     let mut table = source.read(&Layout { blanks: Blanks::LeftOut, ..Layout::of(&COLUMNS, MOST_ROWS) }, at, check)?;
     if table.is_matched_loosely("site") && gather(&table, at, &mut check.trial()).is_none() {
         table.leave_out_column("site", format_args!("it names more than {MOST_SITES} sites"), check);
     }
+    if table.is_matched_loosely("site") && predicts_all {
+        table.leave_out_column(
+            "site",
+            "`predict` asks for \"all\", which is the one site of a table with no site names",
+            check,
+        );
+    }
+    let blank: Vec<usize> = (0..table.rows()).filter(|&row| table.number("overpressure", row).is_none()).collect();
+    if matches!(source, TableSource::File(_)) && table.has("overpressure") && !blank.is_empty() {
+        check.warn(
+            Code::SuspectValue,
+            format_args!("{}: overpressure is blank in {}, and is taken as 0.", table.name(), table.listed(&blank)),
+        );
+    }
     warn_of_datums(&table, check);
-    if let Some(why) = implausible(&table) {
+    if let Some(why) = implausible(&table).or_else(|| implausible_rows(&table)) {
         check.warn(Code::SuspectUnit, format_args!("{}: {why}.", table.name()));
     }
     let (rows, sites) = gather(&table, at, check)?;
@@ -56,11 +72,12 @@ pub fn read(source: &TableSource, at: &Pointer, check: &mut Check) -> Option<Mea
 fn warn_of_datums(table: &Table, check: &mut Check) {
     let says = |field: &str, words: &[&str]| table.header(field).is_some_and(|header| header.says(words));
     let depth = "depth_below_seabed";
-    let is_from_seabed = says(depth, &["seabed", "seafloor", "mudline", "bml", "bsf", "mbsf", "tvdbml", "tvdbsf"]);
+    let is_from_seabed =
+        says(depth, &["seabed", "seafloor", "mudline", "bml", "bsf", "bsb", "mbsf", "tvdbml", "tvdbsf"]);
     let is_from_above =
         says(depth, &["tvd", "tvdss", "ss", "subsea", "msl", "md", "rkb"]) || table.is_matched_loosely(depth);
     let doubted = [
-        ("stress", says("stress", &["lop", "lot", "xlot", "elot", "leak", "leakoff"])),
+        ("stress", says("stress", &["lop", "lot", "xlot", "fit", "elot", "leak", "leakoff"])),
         (depth, is_from_above && !is_from_seabed),
     ];
     let titles: Vec<String> =
@@ -70,6 +87,23 @@ fn warn_of_datums(table: &Table, check: &mut Check) {
                        includes the water column, and TVD is from the rig or the sea's surface; if so, convert them";
         check.warn(Code::SuspectUnit, format_args!("{}: check {}. {meaning}.", table.name(), titles.join(" and ")));
     }
+}
+
+/// The rows that are out of proportion, where most are not. Shallow tests scatter widely, and are let be.
+fn implausible_rows(table: &Table) -> Option<String> {
+    const SHALLOW: f64 = 300.0;
+    let (depths, stresses) = (table.numbers("depth_below_seabed"), table.numbers("stress"));
+    let is_odd = |&row: &usize| {
+        let (depth, stress) = (depths[row], 1e3 * stresses[row]);
+        stress < 0.0 || stress > 36.0 * depth.max(SHALLOW) || (depth > SHALLOW && stress < 6.5 * depth)
+    };
+    let rows: Vec<usize> = (0..table.rows()).filter(is_odd).collect();
+    (!rows.is_empty()).then(|| {
+        format!(
+            "in {}, stress over depth is outside about 7 to 35 kPa/m; check for depths in feet, or mud weights",
+            table.listed(&rows)
+        )
+    })
 }
 
 /// Why the stresses are out of proportion to their depths, with their likely reading.

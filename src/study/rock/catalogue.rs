@@ -116,7 +116,7 @@ pub const FAULT: &[Entry] = &[
     entry("strike", "Strike", AZIMUTH).remark("It follows the right-hand rule, and is needed with anisotropy.")
         .also(&["strike azimuth", "strike angle", "strike direction", "fault strike", "average strike", "mean strike"]),
     entry("dip_direction", "Dip direction", AZIMUTH.written_as(Notation::Direction)).in_place_of("strike")
-        .remark("It is the strike plus 90°.").also(&["DipDir", "dip azimuth", "dip azi", "dip az", "dip azim"]),
+        .remark("It is the strike plus 90°.").also(&["DipDir", "dip azimuth", "dip azi", "dip az", "dip azim", "dip side", "dip quadrant"]),
     entry("max_horizontal_azimuth", "Azimuth of the greatest horizontal stress", AZIMUTH)
         .remark("It is needed with anisotropy.")
         .also(&["SHmax azimuth", "SHmax azi", "SHmax az", "SHmax direction", "SHmax orientation", "SH azimuth", "azimuth of SHmax"]),

@@ -21,7 +21,7 @@ fn fit(table: &str, columns: Value) -> Found {
 fn other_names_and_bare_units_are_read_without_a_warning() {
     let wanted = critical_pressure(125.0, 70.0, 2.0, 0.5);
     for table in [
-        "Name,Strike,Dip angle,dP,mu,Notes\nF,125,70,2,0.5,seen on 2 lines",
+        "Name,Strike,Dip angle,dP,mu,Notes\nF,125,70,2,0.5,2D seismic only",
         "Name,Strike azimuth,DIP_deg,ΔP (bar),µ\nF,125,70,20,0.5",
         "Name,Dip azimuth,Dip,Pressure increase kPa,Friction coeff\nF,215,70,2000,0.5",
         "Name,Strike,Dip,dP_barg,mu\nF,S55E,70 SW,20,0.5",
@@ -52,6 +52,12 @@ fn a_column_matched_by_another_name_is_left_out_rather_than_refused() {
         ("DipDir", "170"),
         ("TVD", "12000"),
         ("Ko std", "0.1"),
+        ("Sv'", "25"),
+        ("dP (10^5 Pa)", "30"),
+        ("dP_bar_yr", "3"),
+        ("dP %", "3"),
+        ("TVD (ft BML)", "6000"),
+        ("Quadrant", "NE"),
         ("Throw", "35"),
     ] {
         let found = screen(&format!("Strike,Dip,{header}\n125,70,{cell}"));
@@ -75,6 +81,10 @@ fn a_column_that_replaces_more_than_its_own_fixed_value_is_named() {
     screen(table).says("ignored_input", &["Porosity", "cohesion"]);
     let ignoring = edited(&screening(), [("/input/faults/ignore", json!(["porosity", "Throw"]))]);
     run_with(&ignoring, &one_file("t", table)).has_fault(0, critical_pressure(125.0, 70.0, 3.0, 0.6)).doubts_nothing();
+    let ignoring = edited(&screening(), [("/input/faults/ignore", json!(["SH"]))]);
+    let found = run_with(&ignoring, &one_file("t", "Strike,Dip,SH,Sh\n125,70,50,31"));
+    assert_eq!(found.value("/inputs/tables/0/ignored"), &json!(["SH"]));
+    screen("Strike,Dip,Cohesion\n125,70,1\n125,70,").says("suspect_value", &["Cohesion", "default"]);
     screen("Strike,Dip,Friction angle\n125,70,30").says("ignored_input", &["Friction angle", "friction_coefficient"]);
     let uncertain = edited(&screening(), [("/input/variables/pore_pressure", normal(20.0, 1.0))]);
     run_with(&uncertain, &one_file("t", "Strike,Dip,Pp\n125,70,20")).says("ignored_input", &["Pp", "uncertainty"]);
@@ -105,6 +115,7 @@ fn totals_and_notes_are_left_out_and_names_like_them_are_not() {
     for end in [
         "Average,112.5,65",
         "Total:,,130",
+        "Average of all faults,0,60",
         "Mean dip,,65",
         ",112.5,65",
         "Min,100,60\nMax,125,70",
@@ -141,6 +152,12 @@ fn stress_tests_are_read_in_their_units_or_doubted() {
     let sound = |header: &str| stress_tests(header, |depth| format!("{depth},{}", 0.015 * depth));
     fit(&sound("site,depth_below_seabed,stress_kgf"), json!({"stress": 3})).says("suspect_unit", &["kgf"]);
     fit(&sound(clean), json!({})).doubts_nothing();
+    fit(&(sound(clean) + "A,1500,1.45"), json!({})).says("suspect_unit", &["row 10"]);
+    let all = job(
+        "stress_profile",
+        json!({"measurements": {"file": "t"}, "predict": [{"site": "all", "depth_below_seabed": 1000}]}),
+    );
+    run_with(&all, &one_file("t", sound("Well,depth_below_seabed,stress"))).says("ignored_input", &["Well"]);
 
     let found =
         fit(&format!("{}Å.,900,14\nA\u{30a} ,950,-999.25\nå,990,\nå,1000,15\n,1100,16\n", sound(clean)), json!({}));

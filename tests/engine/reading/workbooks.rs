@@ -120,6 +120,14 @@ fn hidden_rows_are_read_and_named() {
 }
 
 #[test]
+fn numbers_merged_over_several_rows_are_named() {
+    let merged = |sheet: &mut Worksheet, _: &mut Workbook| {
+        sheet.write(2, 4, "dP").unwrap().merge_range(3, 4, 4, 4, "3", &Format::new()).unwrap();
+    };
+    screen(xlsx(merged)).says("suspect_value", &["\"dP\"", "row 5", "fill down"]);
+}
+
+#[test]
 fn empty_cells_cost_nothing_however_many_are_claimed() {
     let empty = r#"<t:table-row t:number-rows-repeated="4000000000"><t:table-cell t:number-columns-repeated="16384"/></t:table-row>"#;
     screen(ods(empty)).doubts_nothing();

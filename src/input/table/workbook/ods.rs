@@ -76,7 +76,11 @@ impl Reader {
                     sheet.hide(self.row..self.row.saturating_add(self.row_repeats));
                 }
             }
-            "table-cell" | "covered-table-cell" if self.sheet.is_some() => self.cell = Some(cell(tag)),
+            "table-cell" | "covered-table-cell" if let Some(sheet) = &mut self.sheet => {
+                let [spanned] = attributes(tag, ["number-rows-spanned"]);
+                sheet.merge(self.column, self.row..self.row.saturating_add(repeats(spanned.as_deref())));
+                self.cell = Some(cell(tag));
+            }
             "p" => {
                 self.in_paragraph = true;
                 if self.cell.as_ref().is_some_and(|cell| !cell.text.is_empty()) {

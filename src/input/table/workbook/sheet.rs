@@ -12,6 +12,8 @@ use crate::input::{Cause, ErrorCode};
 pub const MOST_SHEETS: usize = 200;
 /// Over all the sheets that are read.
 pub const MOST_CELLS: usize = 5_000_000;
+/// Enough to warn of them.
+const MOST_MERGED: usize = 1000;
 pub const MOST_TEXT: usize = 64 << 20;
 
 #[derive(Default)]
@@ -20,6 +22,8 @@ pub struct Sheet {
     pub is_hidden: bool,
     /// From 0.
     pub hidden_rows: Vec<Range<u32>>,
+    /// The column and the rows, from 0, of each cell that is merged downwards.
+    pub merged: Vec<(u32, Range<u32>)>,
     /// How many filled cells lie beyond the last column that a table may have.
     pub beyond: usize,
     cells: Vec<Cell>,
@@ -143,6 +147,12 @@ impl Sheet {
     pub fn hides(&self, line: u64) -> bool {
         let later = self.hidden_rows.partition_point(|rows| u64::from(rows.start) < line);
         later.checked_sub(1).is_some_and(|at| line <= self.hidden_rows[at].end.into())
+    }
+
+    pub fn merge(&mut self, column: u32, rows: Range<u32>) {
+        if rows.len() > 1 && self.merged.len() < MOST_MERGED {
+            self.merged.push((column, rows));
+        }
     }
 
     pub fn hide(&mut self, rows: Range<u32>) {

@@ -134,6 +134,8 @@ pub fn read(bytes: &[u8], sheets: &mut Sheets) -> Result<(), Cause> {
     {
         let Some(mut sheet) = sheets.begin(&listed.name, listed.visible != SheetVisible::Visible)? else { continue };
         hidden.into_iter().for_each(|row| sheet.hide(row..row + 1));
+        let merged = workbook.merge_cells_by_sheet_name(&listed.name).unwrap_or_default();
+        merged.iter().for_each(|cells| sheet.merge(cells.start.1, cells.start.0..cells.end.0.saturating_add(1)));
         let range = workbook.worksheet_range(&listed.name).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {

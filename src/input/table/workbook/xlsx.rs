@@ -43,7 +43,15 @@ fn index(archive: &mut Archive) -> Result<Index, Cause> {
     Ok(index)
 }
 
-fn find_hidden_rows(archive: &mut Archive, path: &str, sheet: &mut Sheet) -> Result<(), Cause> {
+/// The column and the row, from 0, of a cell such as D2.
+fn position(cell: &str) -> Option<(u32, u32)> {
+    let (letters, digits) =
+        cell.split_at(cell.find(|c: char| !c.is_ascii_uppercase()).filter(|at| (1..4).contains(at))?);
+    let column = letters.bytes().fold(0, |column, letter| 26 * column + u32::from(letter - b'A') + 1);
+    Some((column - 1, digits.parse::<u32>().ok()?.checked_sub(1)?))
+}
+
+fn find_hidden_and_merged(archive: &mut Archive, path: &str, sheet: &mut Sheet) -> Result<(), Cause> {
     let mut line = 0u32;
     walk(archive.part(path).ok_or_else(|| damaged("a sheet is missing"))?, |node| {
         if let Node::Start(tag) = node
@@ -54,6 +62,13 @@ fn find_hidden_rows(archive: &mut Archive, path: &str, sheet: &mut Sheet) -> Res
             if is_true(&hidden) {
                 sheet.hide(line.saturating_sub(1)..line);
             }
+        } else if let Node::Start(tag) = node
+            && is(tag, "mergeCell")
+            && let [Some(range)] = attributes(tag, ["ref"])
+            && let Some(((column, first), (_, last))) =
+                range.split_once(':').and_then(|(from, to)| position(from).zip(position(to)))
+        {
+            sheet.merge(column, first..last.saturating_add(1));
         }
         Ok(())
     })
@@ -67,7 +82,7 @@ pub fn read(bytes: &[u8], mut archive: Archive, sheets: &mut Sheets) -> Result<(
         // Sheets that shared a part would unpack it many times over.
         let is_new = |path: &&String| seen.insert(path.rsplit('/').next().map(str::to_lowercase));
         let path = index.parts.get(&listed.name).filter(is_new).ok_or_else(|| damaged("a sheet is missing"))?;
-        find_hidden_rows(&mut archive, path, &mut sheet)?;
+        find_hidden_and_merged(&mut archive, path, &mut sheet)?;
         let mut cells = workbook.worksheet_cells_reader(&listed.name).map_err(damaged)?;
         while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
             let is_absent =

@@ -241,6 +241,14 @@ fn warn_of_replacements(list: &FaultList, check: &mut Check) {
     let (table, rock) = (&list.table, list.physics.0);
     for &column in &list.columns {
         let filled = (0..table.rows()).filter(|&row| table.number(column, row).is_some()).count();
+        let default = rock.entries().find(|entry| entry.field.name == column).and_then(|entry| entry.field.default);
+        if let Some(default) = default.filter(|_| filled < table.rows() && !rock.has(&list.shared, column)) {
+            let (name, title, blank) = (table.name(), table.title(column), table.rows() - filled);
+            let message = format_args!(
+                "{name}: the column {title:?} is blank in {blank} rows, which take the default of {default} unless they give an alternative."
+            );
+            check.warn(Code::SuspectValue, message);
+        }
         let replaced = match list.shared.iter().find(|variable| rock.are_alternatives(&variable.name, column)) {
             _ if filled == 0 => continue,
             Some(shared) if shared.name != column && !list.columns.contains(&&*shared.name) => {
