@@ -1,6 +1,8 @@
 //! A record as a table, with its times beside its values.
 
 use super::series::{MOST_POINTS, Motion, Series};
+use super::title::Title;
+use super::values::Top;
 use crate::input::table::{ColumnName, Layout, Table, TableFile, TableSource};
 use crate::input::{Check, Dimension, Entries, ErrorCode, Field, Measure, Pointer, significant};
 
@@ -57,11 +59,10 @@ pub fn read(
     let values = table.numbers(motion.name()).to_vec();
     // The table has converted them, so only whether it knew their unit is left to say.
     let unit = table.states_unit(motion.name()).then(|| motion.dimension().default_unit());
-    let said = table
-        .header(motion.name())
-        .filter(|_| is_in_order && unit.is_none())
-        .map(|header| Motion::named_in(&header.text));
-    Some(Series { time_step, values, motion: said.unwrap_or(motion), unit })
+    // Of a file that is only taken in order, the header may still say that it is no acceleration.
+    let said = table.header(motion.name()).filter(|_| is_in_order).and_then(Motion::heading);
+    let is_other = said.is_some_and(|said| said != motion);
+    Some(Series { time_step, values, motion: said.unwrap_or(motion), unit: unit.filter(|_| !is_other) })
 }
 
 fn time_step(table: &Table, check: &mut Check) -> Option<f64> {
@@ -90,4 +91,29 @@ fn refuse_cut_end(table: &Table, field: &str, check: &mut Check) -> Option<()> {
         return table.refuse(before.len(), field, ErrorCode::InvalidRecord, detail, check);
     }
     Some(())
+}
+
+/// As `read`, for a text with `title` above it. Two columns whose header cannot be followed are taken in order.
+pub fn read_titled(
+    file: &TableFile,
+    headed: Option<Motion>,
+    needs_time: bool,
+    top: &Top,
+    at: &Pointer,
+    check: &mut Check,
+) -> Option<Series> {
+    let reads = |headed| read(file, headed, needs_time, at, &mut check.trial()).is_some();
+    let is_misheaded = headed.is_some()
+        && top.rows.iter().all(|row| row.len() == 2)
+        && top.has_times()
+        && !reads(headed)
+        && reads(None);
+    let series = read(file, headed.filter(|_| !is_misheaded), needs_time, at, check)?;
+    if headed.is_some() || series.unit.is_some() || series.motion != Motion::Acceleration {
+        return Some(series);
+    }
+    // A title is too loose a thing to differentiate by, so only an acceleration takes its unit.
+    let title = Title::of(&top.titles);
+    let motion = title.motion.unwrap_or(series.motion);
+    Some(Series { motion, unit: title.unit.filter(|_| motion == Motion::Acceleration), ..series })
 }

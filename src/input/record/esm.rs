@@ -31,7 +31,7 @@ pub fn read(text: &str) -> Result<Series, String> {
     if kind.to_lowercase().contains("spectr") {
         return Err(format!("it holds a spectrum ({kind}), not a time series"));
     }
-    let motion = Motion::named_in(kind);
+    let motion = Motion::named_in(kind).unwrap_or(Motion::Acceleration);
     let unit = motion.dimension().require(required("UNITS")?).map_err(|cause| cause.detail)?;
     let values = values::counted(values::read(text, header(text).count())?, number("NDATA")?)?;
     Ok(Series { time_step: Some(number(STEP)?), values, motion, unit: Some(unit) })

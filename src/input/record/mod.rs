@@ -5,6 +5,7 @@ mod esm;
 mod peer;
 mod series;
 mod source;
+mod title;
 mod values;
 
 pub use source::{Record, RecordSource};

@@ -1,5 +1,6 @@
 //! Evenly spaced values as a file gives them, before they are checked as a record.
 
+use crate::input::table::Header;
 use crate::input::{Dimension, Unit};
 
 pub const MOST_POINTS: usize = 1_000_000;
@@ -39,19 +40,26 @@ impl Motion {
         }
     }
 
-    /// What a title or a header says that its values are; acceleration if it says that too, or nothing.
-    pub fn named_in(text: &str) -> Self {
+    /// The first motion that a title names.
+    pub fn named_in(text: &str) -> Option<Self> {
         let text = text.to_lowercase();
-        let says = |starts: &[&str]| {
-            text.split(|c: char| !c.is_alphabetic())
-                .any(|word| starts.iter().any(|start| start.starts_with(word) && word.len() > 2))
-        };
-        match () {
-            () if says(&["accelerations", "accelerogram"]) => Self::Acceleration,
-            () if says(&["velocity", "velocities"]) => Self::Velocity,
-            () if says(&["displacements"]) => Self::Displacement,
-            () => Self::Acceleration,
-        }
+        let words = [("accel", Self::Acceleration), ("velocit", Self::Velocity), ("displacement", Self::Displacement)];
+        words
+            .into_iter()
+            .filter_map(|(word, motion)| Some((text.find(word)?, motion)))
+            .min_by_key(|(at, _)| *at)
+            .map(|(_, motion)| motion)
+    }
+
+    /// As `named_in`, with the short forms that a header may have.
+    pub fn heading(header: &Header) -> Option<Self> {
+        let short = [
+            (&["acc"][..], Self::Acceleration),
+            (&["vel", "v"], Self::Velocity),
+            (&["disp", "dis"], Self::Displacement),
+        ];
+        Self::named_in(&header.text)
+            .or_else(|| short.into_iter().find(|(words, _)| header.says(words)).map(|(_, motion)| motion))
     }
 }
 

@@ -1,6 +1,7 @@
 //! A record as a request gives it, and the checks that hold for every format.
 
 use super::series::{MOST_POINTS, Motion, Series, derivative};
+use super::title::Title;
 use super::values::Top;
 use super::{columns, esm, peer};
 use crate::input::field::{number, table};
@@ -131,6 +132,14 @@ impl RecordSource {
             _ if esm::is_esm(&text) => esm::read(&text),
             (_, top) if top.count_and_step().is_some() => top.read(&text),
             (_, top) => {
+                if let Some(unit) = Title::of(&top.titles).unknown_unit {
+                    check.warn(
+                        Code::SuspectUnit,
+                        format_args!(
+                            "{name}: its title gives the unit {unit:?}, which is not known and is not applied."
+                        ),
+                    );
+                }
                 let is_one_column = !top.rows.is_empty() && top.rows.iter().all(|row| row.len() == 1);
                 let detail = format_args!("{name} holds values with no times; give `time_step` beside `file`");
                 check.require(!(is_one_column && needs_time), at, ErrorCode::MissingField, detail)?;
@@ -143,7 +152,7 @@ impl RecordSource {
                 let headed = columns::headed(&file, needs_time, check)
                     .filter(|_| !is_one_column && (is_tabular || needs_time || top.has_times()));
                 if needs_time || headed.is_some() || top.has_times() {
-                    return columns::read(&file, headed, needs_time, at, check);
+                    return columns::read_titled(&file, headed, needs_time, &top, at, check);
                 }
                 top.read(&text)
             }

@@ -1,7 +1,9 @@
 //! Numbers that follow each other with no times beside them, any number to a line.
 
 use super::series::{MOST_POINTS, Motion, Series};
+use super::title::Title;
 use crate::input::number::{self, DecimalMark};
+use crate::input::table::Header;
 
 /// Fixed-width columns leave no space before a minus sign: ".12E-02-.34E-02".
 fn split_touching(word: &str) -> impl Iterator<Item = &str> {
@@ -43,10 +45,18 @@ fn begins_with_number(line: &str) -> bool {
         .starts_with(|c: char| c.is_ascii_digit())
 }
 
+fn is_prose(line: &str) -> bool {
+    line.split_whitespace().any(|word| word.len() > 3 && word.chars().all(char::is_alphabetic))
+}
+
 /// The numbers from line `first`, counted from 0, down to any closing remark.
 pub fn read(text: &str, first: usize) -> Result<Vec<f64>, String> {
     let lines = text.lines().enumerate().skip(first);
-    let last = lines.clone().filter(|(_, line)| begins_with_number(line)).last().map_or(0, |(index, _)| index);
+    let last = lines
+        .clone()
+        .filter(|(_, line)| begins_with_number(line) && !is_prose(line))
+        .last()
+        .map_or(0, |(index, _)| index);
     let lines = lines.take_while(|(index, _)| *index <= last).filter(|(_, line)| !line.starts_with('#'));
     let (mark, mut values) = (decimal_mark(lines.clone().map(|(_, line)| line)), Vec::new());
     for (index, word) in lines.flat_map(|(index, line)| words(line, mark).map(move |word| (index, word))) {
@@ -134,21 +144,22 @@ impl<'t> Top<'t> {
             Some((count, step)) => (counted(read(text, self.titles.len() + 1)?, count)?, Some(step)),
             None => (read(text, self.titles.len())?, None),
         };
-        let titles = self.titles.join(" ");
-        let motion = Motion::named_in(&titles);
-        // Most of these words are prose, so one that is a unit by chance, such as "in", must not count.
-        let words = titles
-            .split(|c: char| c.is_whitespace() || "()[],;:=_\"".contains(c))
-            .map(|word| word.trim_end_matches('.'));
-        let mut units = words
-            .filter(|word| !["in", "mi", "km"].contains(&&*word.to_lowercase()))
-            .filter_map(|word| motion.dimension().find(word));
-        let unit = units.next();
-        match units.find(|other| Some(*other) != unit).zip(unit) {
-            Some((other, unit)) => {
-                Err(format!("its title names both {} and {}; keep the unit of its values alone", unit.name, other.name))
-            }
-            None => Ok(Series { time_step, values, motion, unit }),
+        let heading = self.titles.last().map_or(vec![], |title| words(title, DecimalMark::Point).collect());
+        let is_component = |word: &&str| word.len() <= 4 && word.starts_with(char::is_alphabetic);
+        if (2..=4).contains(&heading.len())
+            && heading.iter().all(is_component)
+            && self.rows.iter().all(|row| row.len() == heading.len())
+        {
+            return Err(format!(
+                "it seems to hold the components {}; name one in `columns`, as acceleration",
+                heading.join(", ")
+            ));
         }
+        let title = Title::of(&self.titles);
+        let motion =
+            title.motion.or_else(|| Motion::heading(&Header::new(self.titles.last().filter(|_| heading.len() < 3)?)));
+        let motion = motion.unwrap_or(Motion::Acceleration);
+        let unit = title.unit.filter(|unit| motion.dimension().find(unit.name).is_some());
+        Ok(Series { time_step: time_step.or(title.time_step), values, motion, unit })
     }
 }

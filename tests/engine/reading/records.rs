@@ -46,6 +46,9 @@ fn every_format_gives_the_same_record() {
         (format!("A made-up record\n{STEP},{POINTS}\n{}\n", alone.join("\n")), Some(STEP)),
         (esm("ACCELERATION", "cm/s^2", &in_gal), None),
         (in_fives.clone(), Some(STEP)),
+        (format!("Peak velocity 30 cm/s\ndt = {STEP}\n{in_fives}2019-03-01 processed\n"), Some(STEP)),
+        (format!("# units: cm/s2\n{}", wave(|t, a| format!("{t},{}", 100.0 * G * a)).join("\n")), None),
+        (format!("a,t\n{}", wave(|t, a| format!("{t},{a}")).join("\n")), None),
         (alone.join("\r\n").replace('.', ",") + "\n", Some(STEP)),
         (format!("Acceleration in cm/s2\n{}", in_gal.join("\n")), Some(STEP)),
         (
@@ -70,14 +73,22 @@ fn a_velocity_is_differentiated_where_its_unit_is_known_and_always_doubted() {
     for text in [stated, esm("VELOCITY", "cm/s", &wave(|t, _| velocity(t).to_string()))] {
         assert_is_the_wave(&text, None).says("suspect_unit", &["velocity", "differentiated"]);
     }
-    let bare = format!("s,Ground displacement\n{}", wave(|t, a| format!("{t},{a}")).join("\n"));
-    assert_is_the_wave(&bare, None).says("suspect_unit", &["displacement", "not to be trusted"]);
+    for (top, motion) in [
+        ("s,Ground displacement", "displacement"),
+        ("Time,VelX", "velocity"),
+        ("Time,Velocity (g)", "velocity"),
+        ("Velocity, integrated from acceleration, in cm/s\nTime,Value", "velocity"),
+    ] {
+        let bare = format!("{top}\n{}", wave(|t, a| format!("{t},{a}")).join("\n"));
+        assert_is_the_wave(&bare, None).says("suspect_unit", &[motion, "not to be trusted"]);
+    }
 }
 
 #[test]
 fn a_record_that_could_be_misread_is_refused() {
     let alone = wave(|_, a| format!("{a:.6}"));
     for (text, time_step, cause) in [
+        (format!("NS EW UD\n{}", wave(|_, a| format!("{} {a} {a}", -a)).join("\n")), Some(STEP), "components"),
         (alone.join("\n"), None, "give `time_step`"),
         (format!("201 {STEP}\n{}", alone.join("\n")), None, "truncated"),
         (esm("ACCELERATION", "g", &alone[1..]), None, "truncated"),
