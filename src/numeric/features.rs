@@ -11,7 +11,7 @@ const LONG_SUM: usize = 4;
 fn is_saturated(operation: Unary, argument: f64) -> bool {
     // A large exponential is that of a logistic function, which steps where the argument passes zero.
     match operation {
-        Unary::Tanh | Unary::Atan => argument.abs() > FLAT_BEYOND,
+        Unary::Tanh | Unary::Atan | Unary::Erf | Unary::Erfc => argument.abs() > FLAT_BEYOND,
         Unary::Exp => argument > FLAT_BEYOND,
         _ => false,
     }

@@ -70,6 +70,24 @@ impl Expr<'_> {
         }
     }
 
+    /// Whether the two are one term of the graph.
+    pub fn is_same_term(self, other: Self) -> bool {
+        self.operand == other.operand && self.constant().is_none()
+    }
+
+    /// Whether this is `other`, or a minimum with `other` among its arguments.
+    pub fn is_least_of(self, other: Self) -> bool {
+        let (Some(graph), Some(index)) = (self.graph, self.operand.node()) else { return false };
+        let mut is_argument = vec![false; index + 1];
+        is_argument[index] = true;
+        for (index, node) in graph.0.borrow().nodes[..=index].iter().enumerate().rev() {
+            if is_argument[index] && matches!(node, Node::Binary(Binary::Min, ..)) {
+                node.sources().for_each(|source| is_argument[source] = true);
+            }
+        }
+        other.operand.node().is_some_and(|other| is_argument.get(other) == Some(&true))
+    }
+
     fn is_total(self) -> bool {
         match (self.graph, self.operand) {
             (Some(graph), Operand::Node(index)) => graph.0.borrow().is_total[index],

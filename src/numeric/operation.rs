@@ -2,6 +2,8 @@
 //!
 //! NaN means "undefined" and passes through every operation, so that it can be counted at the end.
 
+use std::f64::consts::FRAC_2_SQRT_PI;
+
 use super::{Column, elementary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,6 +22,11 @@ pub enum Unary {
     Sinh,
     Cosh,
     Tanh,
+    Floor,
+    Erf,
+    /// 1 − erf, which keeps its digits where it is small.
+    Erfc,
+    ErfcInverse,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,6 +63,11 @@ impl Unary {
             Self::Sinh => x.sinh(),
             Self::Cosh => x.cosh(),
             Self::Tanh => x.tanh(),
+            Self::Floor => x.floor(),
+            Self::Erf => libm::erf(x),
+            Self::Erfc => libm::erfc(x),
+            Self::ErfcInverse if (0.0..=2.0).contains(&x) => statrs::function::erf::erfc_inv(x),
+            Self::ErfcInverse => f64::NAN,
         }
     }
 
@@ -76,6 +88,10 @@ impl Unary {
             Self::Sinh => x.cosh(),
             Self::Cosh => x.sinh(),
             Self::Tanh => 1.0 - y * y,
+            Self::Floor => 0.0,
+            Self::Erf => FRAC_2_SQRT_PI * (-x * x).exp(),
+            Self::Erfc => -FRAC_2_SQRT_PI * (-x * x).exp(),
+            Self::ErfcInverse => -(y * y).exp() / FRAC_2_SQRT_PI,
         }
     }
 
@@ -84,6 +100,7 @@ impl Unary {
         match self {
             Self::Sqrt | Self::Ln => [0.0, f64::INFINITY],
             Self::Asin | Self::Acos => [-1.0, 1.0],
+            Self::ErfcInverse => [0.0, 2.0],
             _ => [f64::NEG_INFINITY, f64::INFINITY],
         }
     }
@@ -91,6 +108,7 @@ impl Unary {
     /// Whether every finite argument gives a finite value.
     pub fn is_total(self) -> bool {
         matches!(self, Self::Neg | Self::Abs | Self::Sin | Self::Cos | Self::Tan | Self::Atan | Self::Tanh)
+            || matches!(self, Self::Floor | Self::Erf | Self::Erfc)
     }
 
     pub fn apply_column(self, out: &mut Column, x: &Column) {
@@ -98,6 +116,7 @@ impl Unary {
             Self::Neg => out.set(x, |x| -x),
             Self::Abs => out.set(x, f64::abs),
             Self::Sqrt => out.set(x, f64::sqrt),
+            Self::Floor => out.set(x, f64::floor),
             Self::Exp => elementary::exp(out, x),
             Self::Ln => elementary::ln(out, x),
             Self::Sin => elementary::sin(out, x),

@@ -177,7 +177,7 @@ mod tests {
         fn every_operation_stays_within_its_range((a, x) in range_and_point(), (b, y) in range_and_point()) {
             use Binary::*;
             use Unary::*;
-            for first in [Neg, Abs, Sqrt, Exp, Ln, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh] {
+            for first in [Neg, Abs, Sqrt, Exp, Ln, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Floor, Erf, Erfc, ErfcInverse] {
                 let (a, x) = (a.unary(first), first.apply(x));
                 prop_assert!(allows(a, x), "{first:?}");
                 prop_assert!(allows(a.squared(), x * x) && allows(a.select(b, a), crate::numeric::Real::select(x, y, x)));

@@ -30,7 +30,7 @@ impl Trend {
 
     fn of_unary(operation: Unary, argument: Range) -> Self {
         match operation {
-            Unary::Neg | Unary::Acos => Self::FALLS,
+            Unary::Neg | Unary::Acos | Unary::Erfc | Unary::ErfcInverse => Self::FALLS,
             Unary::Abs | Unary::Cosh => Self::scaled_by(argument),
             Unary::Sin | Unary::Cos | Unary::Tan => Self::EITHER,
             _ => Self::RISES,

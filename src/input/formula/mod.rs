@@ -1,9 +1,11 @@
 //! Compiles a user's formula by recursive descent, within fixed limits of length and depth.
 
+mod definitions;
 mod tokens;
 
-use std::f64::consts::{LOG10_E, PI};
+use std::f64::consts::{FRAC_1_SQRT_2, LOG10_E, PI, SQRT_2};
 
+pub use self::definitions::{DefinitionError, Scope};
 use self::tokens::Token;
 use super::unknown_name;
 use crate::numeric::{Binary, Expr, Graph, Program, Real, Unary};
@@ -12,13 +14,15 @@ pub const LONGEST: usize = 20_000;
 pub const DEEPEST: usize = 64;
 
 #[rustfmt::skip]
-const UNARY: [(&str, Unary); 13] = [
+const UNARY: [(&str, Unary); 15] = [
     ("abs", Unary::Abs), ("sqrt", Unary::Sqrt), ("exp", Unary::Exp), ("ln", Unary::Ln),
     ("sin", Unary::Sin), ("cos", Unary::Cos), ("tan", Unary::Tan),
     ("asin", Unary::Asin), ("acos", Unary::Acos), ("atan", Unary::Atan),
     ("sinh", Unary::Sinh), ("cosh", Unary::Cosh), ("tanh", Unary::Tanh),
+    ("floor", Unary::Floor), ("erf", Unary::Erf),
 ];
-const OTHER_FUNCTIONS: [&str; 7] = ["log10", "min", "max", "if", "atan2", "radians", "degrees"];
+const OTHER_FUNCTIONS: [&str; 9] =
+    ["log10", "min", "max", "if", "atan2", "radians", "degrees", "normal_cdf", "normal_quantile"];
 
 #[derive(Debug, thiserror::Error)]
 #[error("at position {position}: {cause}")]
@@ -27,26 +31,45 @@ pub struct FormulaError {
     cause: String,
 }
 
-/// The program's inputs are `variables`, in order.
+pub struct Formula {
+    /// Its inputs are the variables, in order.
+    pub program: Program,
+    /// Whether it is a comparison, or logic over comparisons, and so 1 or 0.
+    pub is_truth: bool,
+}
+
+/// A formula that uses no definitions. The program's inputs are `variables`, in order.
 pub fn compile(text: &str, variables: &[&str]) -> Result<Program, FormulaError> {
-    if text.chars().nth(LONGEST).is_some() {
-        return Err(FormulaError {
-            position: LONGEST + 1,
-            cause: format!("a formula may have at most {LONGEST} characters"),
-        });
+    Ok(Scope::new(variables).compile(text)?.program)
+}
+
+impl Scope<'_> {
+    pub fn compile(&self, text: &str) -> Result<Formula, FormulaError> {
+        let (graph, expanded) = (Graph::default(), vec![None; self.definitions.len()]);
+        let mut parser = Parser {
+            graph: &graph,
+            scope: self,
+            expanded,
+            truths: Vec::new(),
+            tokens: tokens::split(text)?,
+            next: 0,
+            depth: 0,
+        };
+        let value = parser.disjunction()?;
+        if parser.peek() != Token::End {
+            return Err(parser.unexpected("an operator or the end"));
+        }
+        Ok(Formula { program: graph.compile(value), is_truth: parser.is_truth(value) })
     }
-    let graph = Graph::default();
-    let mut parser = Parser { graph: &graph, variables, tokens: tokens::split(text)?, next: 0, depth: 0 };
-    let value = parser.comparison()?;
-    if parser.peek() != Token::End {
-        return Err(parser.unexpected("an operator or the end"));
-    }
-    Ok(graph.compile(value))
 }
 
 struct Parser<'a> {
     graph: &'a Graph,
-    variables: &'a [&'a str],
+    scope: &'a Scope<'a>,
+    /// The definitions that have been used so far, by number.
+    expanded: Vec<Option<Expr<'a>>>,
+    /// The terms that comparisons and logic have made.
+    truths: Vec<Expr<'a>>,
     tokens: Vec<(Token<'a>, usize)>,
     next: usize,
     depth: usize,
@@ -89,22 +112,75 @@ impl<'a> Parser<'a> {
         Ok(value)
     }
 
+    fn take_word(&mut self, word: &str) -> bool {
+        (self.peek() == Token::Name(word)).then(|| self.next += 1).is_some()
+    }
+
+    fn truth(&mut self, value: Expr<'a>) -> Expr<'a> {
+        self.truths.push(value);
+        value
+    }
+
+    fn is_truth(&self, value: Expr<'a>) -> bool {
+        self.truths.iter().any(|truth| truth.is_same_term(value))
+    }
+
+    /// As in `if`, any value but 0 is true, and the right side is not looked at once the left decides.
+    fn disjunction(&mut self) -> Parsed<'a> {
+        let mut value = self.conjunction()?;
+        while self.take_word("or") {
+            let right = self.conjunction()?.select(1.0.into(), 0.0.into());
+            value = self.truth(value.select(1.0.into(), right));
+        }
+        Ok(value)
+    }
+
+    fn conjunction(&mut self) -> Parsed<'a> {
+        let mut value = self.negation()?;
+        while self.take_word("and") {
+            let right = self.negation()?.select(1.0.into(), 0.0.into());
+            value = self.truth(value.select(right, 0.0.into()));
+        }
+        Ok(value)
+    }
+
+    fn negation(&mut self) -> Parsed<'a> {
+        let mut count = 0;
+        while self.peek() == Token::Name("not") && !self.scope.has("not") {
+            (self.next, count) = (self.next + 1, count + 1);
+        }
+        let value = self.comparison()?;
+        Ok((0..count).fold(value, |value, _| self.truth(value.select(0.0.into(), 1.0.into()))))
+    }
+
+    fn named(&mut self, name: &str) -> Option<Expr<'a>> {
+        if let Some(index) = self.scope.variables.iter().position(|variable| *variable == name) {
+            return Some(self.graph.input(index));
+        }
+        let Some((number, _, definition)) = self.scope.definitions.get_full(name) else {
+            return (name == "pi").then(|| PI.into());
+        };
+        let inputs = || (0..self.scope.variables.len()).map(|index| self.graph.input(index)).collect::<Vec<_>>();
+        let value = *self.expanded[number].get_or_insert_with(|| definition.program.value(&inputs()));
+        Some(if definition.is_truth { self.truth(value) } else { value })
+    }
+
     fn comparison(&mut self) -> Parsed<'a> {
         const COMPARISONS: [&str; 6] = ["<", "<=", ">", ">=", "==", "!="];
         let left = self.sum()?;
         let Some(symbol) = self.take(&COMPARISONS) else { return Ok(left) };
         let right = self.sum()?;
         if self.take(&COMPARISONS).is_some() {
-            return Err(self.error_at(self.next - 1, "comparisons cannot be chained; write (a < b) * (b < c)"));
+            return Err(self.error_at(self.next - 1, "comparisons cannot be chained; write a < b and b < c"));
         }
-        Ok(match symbol {
+        Ok(self.truth(match symbol {
             "<" => left.is_below(right),
             ">" => right.is_below(left),
             "<=" => left.binary(Binary::LessOrEqual, right),
             ">=" => right.binary(Binary::LessOrEqual, left),
             "==" => left.binary(Binary::Equal, right),
             _ => left.binary(Binary::Equal, right).one_minus(),
-        })
+        }))
     }
 
     fn sum(&mut self) -> Parsed<'a> {
@@ -118,7 +194,11 @@ impl<'a> Parser<'a> {
     fn product(&mut self) -> Parsed<'a> {
         let mut product = self.signed_power()?;
         while let Some(symbol) = self.take(&["*", "/"]) {
-            product = product.binary(if symbol == "*" { Binary::Mul } else { Binary::Div }, self.signed_power()?);
+            let (left, right) = (product, self.signed_power()?);
+            product = left.binary(if symbol == "*" { Binary::Mul } else { Binary::Div }, right);
+            if self.is_truth(left) && self.is_truth(right) {
+                self.truth(product);
+            }
         }
         Ok(product)
     }
@@ -148,15 +228,11 @@ impl<'a> Parser<'a> {
                     let arguments = self.arguments()?;
                     return call(name, &arguments).map_err(|cause| self.error_at(start, cause));
                 }
-                match self.variables.iter().position(|variable| *variable == name) {
-                    Some(index) => Ok(self.graph.input(index)),
-                    None if name == "pi" => Ok(PI.into()),
-                    None => Err(self.error_at(start, unknown_name("variable", name, self.variables.iter().copied()))),
-                }
+                self.named(name).ok_or_else(|| self.error_at(start, unknown_name("variable", name, self.scope.names())))
             }
             Token::Symbol("(") => {
                 self.next += 1;
-                let value = self.nested(Self::comparison)?;
+                let value = self.nested(Self::disjunction)?;
                 self.take(&[")"]).map(|_| value).ok_or_else(|| self.unexpected("\")\""))
             }
             _ => Err(self.unexpected("a number, a name or \"(\"")),
@@ -166,7 +242,7 @@ impl<'a> Parser<'a> {
     fn arguments(&mut self) -> Result<Vec<Expr<'a>>, FormulaError> {
         let mut arguments = Vec::new();
         loop {
-            arguments.push(self.nested(Self::comparison)?);
+            arguments.push(self.nested(Self::disjunction)?);
             if self.take(&[",", ")"]).ok_or_else(|| self.unexpected("\",\" or \")\""))? == ")" {
                 return Ok(arguments);
             }
@@ -180,6 +256,8 @@ fn call<'a>(name: &str, arguments: &[Expr<'a>]) -> Result<Expr<'a>, String> {
     match (name, unary, arguments) {
         (_, Some(operation), &[x]) => Ok(x.unary(operation)),
         ("log10", _, &[x]) => Ok(x.unary(Unary::Ln) * LOG10_E),
+        ("normal_cdf", _, &[x]) => Ok((x * -FRAC_1_SQRT_2).unary(Unary::Erfc) * 0.5),
+        ("normal_quantile", _, &[p]) => Ok((p * 2.0).unary(Unary::ErfcInverse) * -SQRT_2),
         ("radians", _, &[x]) => Ok(x.radians()),
         ("degrees", _, &[x]) => Ok(x * (180.0 / PI)),
         ("atan2", _, &[y, x]) => Ok(y.binary(Binary::Atan2, x)),

@@ -23,6 +23,44 @@ fn precedence_is_that_of_mathematics() {
 }
 
 #[test]
+fn logic_binds_more_loosely_than_comparisons() {
+    let cases = [
+        ("x > 2 and y > 2", 0.0),
+        ("x > 2 or y > 2 and x > 9", 1.0),
+        ("(x > 2 or y > 2) and x > 9", 0.0),
+        ("not x > 9 and y", 1.0),
+        ("not not y", 1.0),
+        ("x < 0 and sqrt(-x) > 1", 0.0),
+    ];
+    cases.into_iter().for_each(|(text, wanted)| assert_eq!(value(text), wanted, "{text}"));
+    let named = compile("not + and and or*floor", &["not", "and", "or", "floor"]).unwrap();
+    assert_eq!([named.value(&[1.0, 2.0, 3.0, 4.0]), named.value(&[1.0, -1.0, 3.0, 4.0])], [1.0, 0.0]);
+}
+
+#[test]
+fn the_normal_functions_keep_their_digits_in_the_tail() {
+    // By mpmath.
+    crate::testing::assert_close(value("normal_cdf(-3*x)"), 1.128_588_405_953_840_6e-19, 1e-12);
+    crate::testing::assert_close(value("normal_quantile(1.1285884059538406e-19*x/3)"), -9.0, 1e-12);
+    crate::testing::assert_close(value("erf(y/4)"), 0.520_499_877_813_046_5, 1e-14);
+    assert!(value("normal_quantile(y)").is_nan() && value("floor(-x/y)") == -2.0);
+}
+
+#[test]
+fn definitions_come_in_any_order_but_not_in_a_cycle() {
+    let mut scope = Scope::new(&["x"]);
+    assert!(scope.define(&[("high", "twice > 5"), ("twice", "2*exp"), ("exp", "exp(0)*x")]).is_empty());
+    assert_eq!(scope.compile("twice + high").unwrap().program.value(&[3.0]), 7.0);
+    let is_truth = |text: &str| scope.compile(text).unwrap().is_truth;
+    assert!(["high", "(x < 1)", "not high", "high*(x < 9)"].into_iter().all(is_truth));
+    assert!(!["twice", "if(high, 0, 1)", "high - 0.5", "high*x"].into_iter().any(is_truth));
+
+    let errors = Scope::new(&["x"]).define(&[("outer", "a"), ("a", "b + x"), ("b", "0*a"), ("bad", "x +")]);
+    let errors: Vec<String> = errors.iter().map(ToString::to_string).collect();
+    assert!(errors[0].starts_with("at position 4") && errors[1].ends_with(": a → b → a"), "{errors:?}");
+}
+
+#[test]
 fn what_is_undefined_stays_undefined() {
     for text in ["0*sqrt(-x)", "min(1, ln(-x))", "if(sqrt(-x) < 1, 1, 2)", "sqrt(-x)^0", "ln(-x) - ln(-x)"] {
         assert!(value(text).is_nan(), "{text}");

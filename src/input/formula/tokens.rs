@@ -1,6 +1,6 @@
 //! Splits a formula into numbers, names and symbols.
 
-use super::FormulaError;
+use super::{FormulaError, LONGEST};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token<'t> {
@@ -15,6 +15,12 @@ const SYMBOLS: [&str; 15] = ["<=", ">=", "==", "!=", "**", "<", ">", "+", "-", "
 
 /// Each token with the position of its first character, counted from 1.
 pub fn split(text: &str) -> Result<Vec<(Token<'_>, usize)>, FormulaError> {
+    if text.chars().nth(LONGEST).is_some() {
+        return Err(FormulaError {
+            position: LONGEST + 1,
+            cause: format!("a formula may have at most {LONGEST} characters"),
+        });
+    }
     let (mut tokens, mut rest, mut position) = (Vec::new(), text, 1);
     while let Some(first) = rest.chars().next() {
         let error = |cause: String| FormulaError { position, cause };
