@@ -1,11 +1,12 @@
 //! Marginal distributions, each as a rising map from a standard normal score to the variable.
 
-use std::f64::consts::{EULER_GAMMA, PI};
+use std::f64::consts::{EULER_GAMMA, PI, TAU};
 use std::sync::Arc;
 
 use statrs::function::gamma::ln_gamma;
 
 use super::normal;
+use super::steps::{self, Steps};
 use super::tabulated::{Family, Tabulated};
 use crate::numeric::search::bisect;
 use crate::numeric::{Column, LANES, elementary, linspace, norm};
@@ -44,7 +45,7 @@ pub enum Distribution {
         shape: f64,
         shift: f64,
     },
-    /// `offset + scale ·` a standard gamma or beta variable.
+    /// `offset + scale ·` a standard gamma, beta or von Mises variable.
     Scaled {
         offset: f64,
         scale: f64,
@@ -52,6 +53,19 @@ pub enum Distribution {
     },
     /// Equally likely values, in rising order.
     Empirical(Arc<[f64]>),
+    /// Values that each have their own probability.
+    Weighted(Arc<Steps>),
+    /// Its logarithm is uniform.
+    LogUniform {
+        min: f64,
+        max: f64,
+    },
+    /// A parent cut to the range `bounds`, whose normal scores the truncation has.
+    Truncated {
+        parent: Arc<Distribution>,
+        truncation: Truncation,
+        bounds: [f64; 2],
+    },
 }
 
 /// Bounds on a standard normal variable.
@@ -113,43 +127,17 @@ fn fill_exponential(out: &mut Column, lost: &Column, kept: &Column) {
 }
 
 impl Distribution {
-    /// The `mu` and `sigma` of the lognormal variable with this mean and standard deviation.
-    pub fn log_moments(mean: f64, std: f64) -> (f64, f64) {
-        let variance = (std / mean).powi(2).ln_1p();
-        (mean.ln() - 0.5 * variance, variance.sqrt())
-    }
-
-    #[cfg(test)]
-    pub fn lognormal(mean: f64, std: f64, shift: f64) -> Self {
-        let (mu, sigma) = Self::log_moments(mean - shift, std);
-        Self::Lognormal { mu, sigma, shift, truncation: None }
-    }
-
-    pub fn gumbel(mean: f64, std: f64) -> Self {
-        let scale = std * 6f64.sqrt() / PI;
-        Self::Gumbel { location: mean - EULER_GAMMA * scale, scale }
-    }
-
-    pub fn gamma(shape: f64, scale: f64) -> Self {
-        Self::Scaled { offset: 0.0, scale, standard: Arc::new(Tabulated::new(Family::Gamma { shape })) }
-    }
-
-    pub fn beta(a: f64, b: f64, min: f64, max: f64) -> Self {
-        Self::Scaled { offset: min, scale: max - min, standard: Arc::new(Tabulated::new(Family::Beta { a, b })) }
-    }
-
-    pub fn empirical(mut values: Vec<f64>) -> Self {
-        values.sort_by(f64::total_cmp);
-        if values.first() == values.last() { Self::Fixed(values[0]) } else { Self::Empirical(values.into()) }
-    }
-
     pub fn fixed(&self) -> Option<f64> {
         if let Self::Fixed(value) = self { Some(*value) } else { None }
     }
 
     /// The value whose normal score is `z`.
     pub fn at(&self, z: f64) -> f64 {
-        if let Self::Empirical(values) = self { step(values, normal::cdf(z)) } else { self.with_slope(z).0 }
+        match self {
+            Self::Empirical(values) => step(values, normal::cdf(z)),
+            Self::Weighted(steps) => steps.at(z),
+            _ => self.with_slope(z).0,
+        }
     }
 
     /// The value whose normal score is `z`, and its derivative by `z`.
@@ -192,7 +180,17 @@ impl Distribution {
                 let (x, slope) = standard.at(z);
                 (offset + scale * x, scale * slope)
             }
-            Self::Empirical(ref values) => smoothed_steps(values, z),
+            Self::Empirical(_) => steps::smoothed(|z| self.at(z), 5.0, z),
+            Self::Weighted(ref steps) => steps::smoothed(|z| steps.at(z), steps.reach(), z),
+            Self::LogUniform { min, max } => {
+                let (ln, slope) = Self::Uniform { min: min.ln(), max: max.ln() }.with_slope(z);
+                (ln.exp(), ln.exp() * slope)
+            }
+            Self::Truncated { ref parent, truncation, bounds: [min, max] } => {
+                let (t, inner) = truncation.at(z);
+                let (x, outer) = parent.with_slope(t);
+                (x.clamp(min, max), outer * inner)
+            }
         }
     }
 
@@ -253,7 +251,18 @@ impl Distribution {
                 }
                 out.update(z, move |excess, _| excess.mul_add(scale, shift));
             }
-            Self::Scaled { .. } => (0..LANES).for_each(|lane| out[lane] = self.at(z[lane])),
+            Self::Scaled { .. } | Self::Weighted(_) => (0..LANES).for_each(|lane| out[lane] = self.at(z[lane])),
+            Self::LogUniform { min, max } => {
+                let mut ln = Column::ZERO;
+                Self::Uniform { min: min.ln(), max: max.ln() }.fill(&mut ln, z);
+                elementary::exp(out, &ln);
+            }
+            Self::Truncated { ref parent, truncation, bounds: [min, max] } => {
+                let mut scores = Column::ZERO;
+                truncation.fill(&mut scores, z);
+                parent.fill(out, &scores);
+                out.update(z, move |x, _| x.max(min).min(max));
+            }
             Self::Empirical(ref values) => {
                 normal::cdf_column(out, z);
                 out.iter_mut().for_each(|p| *p = step(values, *p));
@@ -262,7 +271,7 @@ impl Distribution {
     }
 
     pub fn is_stepped(&self) -> bool {
-        matches!(self, Self::Empirical(_))
+        matches!(self, Self::Empirical(_) | Self::Weighted(_))
     }
 
     /// The least and greatest normal score of `x`, which differ on a step; none outside the distribution's range.
@@ -289,7 +298,7 @@ impl Distribution {
                 let mean = (mu + 0.5 * sigma * sigma).exp();
                 (shift + mean, mean * (sigma * sigma).exp_m1().sqrt())
             }
-            Self::Normal { .. } | Self::Lognormal { .. } => {
+            Self::Normal { .. } | Self::Lognormal { .. } | Self::Truncated { .. } | Self::LogUniform { .. } => {
                 // The trapezoidal rule converges exponentially on a smooth integrand with Gaussian tails.
                 let nodes = linspace(-12.0, 12.0, 193).map(|z| (self.at(z), normal::density(z) / 8.0));
                 weighted_moments(&nodes.collect::<Vec<_>>())
@@ -306,10 +315,12 @@ impl Distribution {
             }
             Self::Scaled { offset, scale, ref standard } => match standard.family {
                 Family::Gamma { shape } => (offset + scale * shape, scale * shape.sqrt()),
+                Family::VonMises(angle) => (offset + 0.5 * scale, scale * angle.linear_std() / TAU),
                 Family::Beta { a, b } => {
                     (offset + scale * a / (a + b), scale * (a * b / (a + b + 1.0)).sqrt() / (a + b))
                 }
             },
+            Self::Weighted(ref steps) => weighted_moments(&steps.atoms),
             Self::Empirical(ref values) => {
                 weighted_moments(&values.iter().map(|&x| (x, 1.0 / values.len() as f64)).collect::<Vec<_>>())
             }
@@ -323,19 +334,6 @@ impl Distribution {
 
 fn step(values: &[f64], p: f64) -> f64 {
     values[((p * values.len() as f64) as usize).min(values.len() - 1)]
-}
-
-fn smoothed_steps(values: &[f64], z: f64) -> (f64, f64) {
-    const BANDWIDTH: f64 = 0.2;
-    const SPACING: f64 = 0.125;
-    let (mut value, mut slope, mut previous) = (values[0], 0.0, values[0]);
-    for position in linspace(-5.0, 5.0, 81) {
-        let level = step(values, normal::cdf(position + 0.5 * SPACING));
-        value += (level - previous) * normal::cdf((z - position) / BANDWIDTH);
-        slope += (level - previous) * normal::density((z - position) / BANDWIDTH) / BANDWIDTH;
-        previous = level;
-    }
-    (value, slope)
 }
 
 fn weighted_moments(points: &[(f64, f64)]) -> (f64, f64) {

@@ -118,3 +118,44 @@ fn an_empirical_value_scores_at_the_middle_of_its_step() {
         assert_close(normal::cdf(Distribution::empirical(values).score(value).unwrap()), middle, 1e-9);
     }
 }
+
+#[test]
+fn von_mises_quantiles_match_scipys_quadrature() {
+    let cases = [
+        (2.0, [1.999_796_835, 10.011_212_515]),
+        (20.0, [19.785_885_705, 121.892_044_832]),
+        (100.0, [98.655_040_801, 179.999_830_509]),
+    ];
+    for (std, offsets) in cases {
+        let azimuth = Distribution::von_mises(350.0, std);
+        for (z, offset) in [1.0, 5.0].into_iter().zip(offsets) {
+            assert_close(azimuth.at(z) - 350.0, offset, 1e-6);
+            assert_close(350.0 - azimuth.at(-z), offset, 1e-6);
+        }
+    }
+}
+
+#[test]
+fn a_truncated_tail_matches_scipy() {
+    assert_close(Distribution::gamma(4.0, 1.5).truncated([7.0, f64::INFINITY]).0.at(4.0), 28.003_083_260_659, 1e-8);
+}
+
+#[test]
+fn a_rare_weight_keeps_its_digits_at_either_end() {
+    let log = Distribution::weighted([(5.0, 1e-20), (1.0, 1e-18), (2.0, 1.0), (9.0, 0.0)].into_iter());
+    assert_close(normal::cdf(log.scores(1.0).unwrap()[1]), 1e-18, 1e-9);
+    assert_close(normal::cdf(-log.scores(5.0).unwrap()[0]), 1e-20, 1e-9);
+    assert_eq!(log.at(30.0), 5.0);
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn fitted_forms_have_the_parameters_that_they_were_given(cov in 0.01..5.0, mode in -0.06..1.06) {
+        let (mean, std) = Distribution::weibull(3.0, 3.0 * cov, 1.0).moments();
+        prop_assert!((mean - 4.0).abs() < 1e-9 && (std / (3.0 * cov) - 1.0).abs() < 1e-6);
+        let triangle = Distribution::triangular_by_percentiles(0.0, mode, 1.0).unwrap();
+        prop_assert!(triangle.at(normal::quantile(0.1)).abs() < 1e-9 && (triangle.at(normal::quantile(0.9)) - 1.0).abs() < 1e-9);
+    }
+}

@@ -57,6 +57,20 @@ impl Joint {
         Some(Self { scores: Some((vec![0.0; marginals.len()], matrix)), marginals, steps: Vec::new() })
     }
 
+    /// With further variables at the end, independent of all others.
+    pub fn extended(&self, further: impl IntoIterator<Item = Distribution>) -> Self {
+        let mut extended = self.clone();
+        extended.marginals.extend(further);
+        let (old, size) = (self.marginals.len(), extended.marginals.len());
+        if let Some((means, covariance)) = &mut extended.scores {
+            means.resize(size, 0.0);
+            covariance.resize_mut(size, size, 0.0);
+            (old..size).for_each(|i| covariance[(i, i)] = 1.0);
+        }
+        extended.steps.iter_mut().for_each(|step| step.loadings.resize(size, 0.0));
+        extended
+    }
+
     pub fn is_correlated(&self, variable: usize) -> bool {
         let Some((_, covariance)) = &self.scores else { return false };
         covariance.column(variable).iter().enumerate().any(|(other, &entry)| other != variable && entry != 0.0)

@@ -1,5 +1,6 @@
 //! Distributions, their dependence, random streams and summaries of samples.
 
+mod constructors;
 mod distribution;
 pub mod interval;
 mod joint;
@@ -9,9 +10,11 @@ pub mod normal;
 pub mod quadrature;
 mod quasi_random;
 mod slice;
+mod steps;
 mod stream;
 pub mod summary;
 mod tabulated;
+mod von_mises;
 
 pub use distribution::{Distribution, Truncation};
 pub use joint::{Joint, Space};

@@ -42,6 +42,9 @@ impl Distribution {
             Self::Empirical(values) if values.len() <= count => {
                 values.iter().map(|value| atom(value, 1.0 / values.len() as f64)).collect()
             }
+            Self::Weighted(steps) if steps.atoms.len() <= count => {
+                steps.atoms.iter().map(|(value, probability)| atom(value, *probability)).collect()
+            }
             _ => {
                 let knots: Vec<(f64, f64)> =
                     linspace(-REACH, REACH, count + 1).map(|z| (self.at(z), normal::cdf(z))).collect();

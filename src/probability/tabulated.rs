@@ -1,10 +1,12 @@
-//! The gamma and beta quantiles, which have no closed form: solved once, then interpolated.
+//! The gamma, beta and von Mises quantiles, which have no closed form: solved once, then interpolated.
 
+use std::f64::consts::{PI, TAU};
 use std::sync::OnceLock;
 
 use statrs::function::{beta, gamma};
 
 use super::normal;
+use super::von_mises::VonMises;
 use crate::numeric::search::newton;
 
 /// The table covers this many standard deviations each way; beyond it each value is solved for.
@@ -19,6 +21,8 @@ pub enum Family {
     Gamma { shape: f64 },
     /// On 0 to 1; its coordinate is the logit of x.
     Beta { a: f64, b: f64 },
+    /// As a share of the turn from −π, whose logit is its coordinate.
+    VonMises(VonMises),
 }
 
 /// A quantile function, held in a coordinate where it is smooth right into both tails.
@@ -57,6 +61,10 @@ impl Family {
             }
             (Self::Beta { a, b }, false) => beta::checked_beta_reg(a, b, logistic(t)).ok(),
             (Self::Beta { a, b }, true) => beta::checked_beta_reg(b, a, logistic(-t)).ok(),
+            (Self::VonMises(angle), _) => {
+                let smaller = angle.lower_tail(TAU * logistic(-t.abs()));
+                Some(if upper == (t > 0.0) { smaller } else { 1.0 - smaller })
+            }
         };
         tail.unwrap_or(f64::NAN)
     }
@@ -66,6 +74,7 @@ impl Family {
         match self {
             Self::Gamma { shape } => (shape * t - t.exp() - gamma::ln_gamma(shape)).exp(),
             Self::Beta { a, b } => (a * logistic(t).ln() + b * logistic(-t).ln() - beta::ln_beta(a, b)).exp(),
+            Self::VonMises(angle) => angle.density(TAU * logistic(t) - PI) * TAU * logistic(t) * logistic(-t),
         }
     }
 
@@ -120,7 +129,7 @@ impl Tabulated {
                 let x = t.exp();
                 (x, x * slope)
             }
-            Family::Beta { .. } => {
+            Family::Beta { .. } | Family::VonMises(_) => {
                 let odds = (-t).exp();
                 let x = 1.0 / (1.0 + odds);
                 (x, x * (x * odds) * slope)
