@@ -91,17 +91,20 @@ fn linearised(system: System, modes: &[Solved]) -> Option<f64> {
     let decisive = if system == System::Series { 1.0 } else { 0.0 };
     let (certain, uncertain): (Vec<&Solved>, Vec<&Solved>) =
         modes.iter().partition(|mode| mode.result.method.is_none());
+    if matches!(system, System::AtLeast(_)) {
+        return None;
+    }
     if certain.iter().any(|mode| mode.result.chance.pf == decisive) {
         return Some(decisive);
     }
     let planes: Vec<HalfSpace> = uncertain.iter().map(|mode| mode.plane.clone()).collect::<Option<_>>()?;
-    Some(if planes.is_empty() { 1.0 - decisive } else { system.linearised(&planes) })
+    if planes.is_empty() { Some(1.0 - decisive) } else { system.linearised(&planes) }
 }
 
 fn blended_importance(system: System, modes: &[Solved]) -> Vec<f64> {
     // In a parallel system the least likely mode governs; for independent modes β² gives the joint α² exactly.
     let weight = |mode: &Solved| match system {
-        System::Series => mode.result.chance.pf.max(f64::MIN_POSITIVE),
+        System::Series | System::AtLeast(_) => mode.result.chance.pf.max(f64::MIN_POSITIVE),
         System::Parallel => mode.result.chance.beta.unwrap_or(0.0).max(1e-3).powi(2),
     };
     let total: f64 = modes.iter().map(weight).sum();
