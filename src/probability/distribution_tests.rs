@@ -152,7 +152,7 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn fitted_forms_have_the_parameters_that_they_were_given(cov in 0.01..5.0, mode in -0.06..1.06) {
+    fn fitted_forms_have_the_parameters_that_they_were_given(cov in 0.01..5.0f64, mode in -0.06..1.06) {
         let (mean, std) = Distribution::weibull(3.0, 3.0 * cov, 1.0).moments();
         prop_assert!((mean - 4.0).abs() < 1e-9 && (std / (3.0 * cov) - 1.0).abs() < 1e-6);
         let triangle = Distribution::triangular_by_percentiles(0.0, mode, 1.0).unwrap();

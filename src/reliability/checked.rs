@@ -7,6 +7,7 @@
 //!    settle it, the interval is widened and the result says so.
 
 use super::design_points::DesignPoints;
+use super::mixture::Mixture;
 use super::proposal::{self, Proposal};
 use super::{Cancelled, Effort, Estimate, LimitState, Progress, Sampler, importance, monte_carlo, proof, subset};
 use crate::probability::Key;
@@ -20,6 +21,8 @@ const CONVINCING_BOUND: f64 = 1e-9;
 pub struct Checked {
     pub estimate: Estimate,
     pub verdict: Verdict,
+    /// The density that was sampled, unless it was the variables' own.
+    pub(super) mixture: Option<Mixture>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,10 +37,10 @@ pub enum Verdict {
 }
 
 impl Checked {
-    fn unopposed(estimate: Estimate) -> Self {
+    pub(super) fn unopposed(estimate: Estimate) -> Self {
         let verdict =
             if estimate.failures == 0 { Verdict::NoFailureFound { is_proved: false } } else { Verdict::Confirmed };
-        Self { verdict, estimate }
+        Self { verdict, estimate, mixture: None }
     }
 }
 
@@ -51,12 +54,12 @@ pub fn estimate(
     progress.stage("searching for failure regions");
     let guard = subset::run(limit_state, 1, key.purpose("guard"), progress)?;
     if guard.pf <= 1.0 - COMMON {
-        return with_guard(limit_state, points, guard, effort, key, progress);
+        return with_guard(limit_state, points, guard, COMMON, effort, key, progress);
     }
     // Survival is the rare event here, and only its probability gives β any digits.
     let (survival, key) = (limit_state.complement(), key.purpose("survival"));
     let survival_guard = subset::run(&survival, 1, key, progress)?;
-    let survived = with_guard(&survival, &mut points.complement(), survival_guard, effort, key, progress)?;
+    let survived = with_guard(&survival, &mut points.complement(), survival_guard, COMMON, effort, key, progress)?;
     let mut estimate = survived.estimate.complement();
     estimate.undefined = guard.undefined_share * estimate.pf;
     estimate.failing_points = guard.failing_points.into_iter().map(|u| (1.0, u)).collect();
@@ -64,22 +67,24 @@ pub fn estimate(
         Verdict::NoFailureFound { .. } | Verdict::Confirmed => Verdict::Confirmed,
         Verdict::Contradicted(survival) => Verdict::Contradicted(1.0 - survival),
     };
-    Ok(Checked { estimate, verdict })
+    Ok(Checked { estimate, verdict, mixture: None })
 }
 
-fn with_guard(
+/// An event that the guard finds at least as likely as `common` is counted.
+pub(super) fn with_guard(
     limit_state: &LimitState,
     points: &mut DesignPoints,
     guard: subset::Run,
+    common: f64,
     effort: Effort,
     key: Key,
     progress: Progress,
 ) -> Result<Checked, Cancelled> {
-    if guard.pf >= COMMON {
+    if guard.pf >= common {
         // A region that the gradient missed still belongs in FORM's answer.
         let nearest =
             guard.failing_points.iter().min_by(|a, b| crate::numeric::norm(a).total_cmp(&crate::numeric::norm(b)));
-        if let Some(nearest) = nearest {
+        if let Some(nearest) = nearest.filter(|_| limit_state.errors().is_empty()) {
             _ = points.search_from(limit_state, nearest.clone());
             points.note_failure(nearest);
         }
@@ -127,11 +132,11 @@ fn sample_rare(
         unseen.map(|share| (estimate.pf / (1.0 - share), high / (1.0 - share).powi(2))),
     ];
     let Some((pf, upper)) = objections.into_iter().flatten().max_by(|a, b| a.1.total_cmp(&b.1)) else {
-        return Ok(Some(Checked::unopposed(estimate)));
+        return Ok(Some(Checked { mixture: Some(proposal.mixture), ..Checked::unopposed(estimate) }));
     };
     estimate.pf = estimate.pf.max(proposal.least_pf);
     estimate.interval = [low.max(proposal.least_pf), upper.min(1.0)];
-    Ok(Some(Checked { estimate, verdict: Verdict::Contradicted(pf.min(1.0)) }))
+    Ok(Some(Checked { estimate, verdict: Verdict::Contradicted(pf.min(1.0)), mixture: Some(proposal.mixture) }))
 }
 
 /// The share of the guard's failures that lie where the sampler all but never draws, if its interval cannot hold that.
@@ -179,7 +184,8 @@ fn nothing_found(
     if guard.bound.min(proof.unproved) > CONVINCING_BOUND || !proof.failures.is_empty() {
         let key = key.purpose("last resort");
         guard.failing_points.extend(proof.failures);
-        let counted = Effort { samples: effort.samples.or(Some(10_000_000)), ..effort };
+        let draws = 1e7 * (Effort::DEFAULT.target_cov / effort.target_cov).powi(2).min(1.0);
+        let counted = Effort { samples: effort.samples.or(Some(draws as u64)), ..effort };
         match sample_rare(limit_state, points, &guard, BOOST, effort, key, progress)? {
             Some(found) if found.estimate.failures > 0 => return Ok(found),
             _ => estimate = monte_carlo::plain(limit_state, counted, key, progress)?,
@@ -187,7 +193,7 @@ fn nothing_found(
     }
     if estimate.failures == 0 && proof.unproved <= estimate.interval[1].max(CONVINCING_BOUND) {
         estimate.interval[1] = proof.unproved;
-        return Ok(Checked { estimate, verdict: Verdict::NoFailureFound { is_proved: true } });
+        return Ok(Checked { estimate, verdict: Verdict::NoFailureFound { is_proved: true }, mixture: None });
     }
     Ok(Checked::unopposed(estimate))
 }

@@ -39,7 +39,8 @@ impl DesignPoints {
         let origin = vec![0.0; limit_state.dimension()];
         let origin_fails = fails(limit_state.value(&origin));
         let mut found = Self { points: Vec::new(), leads: Vec::new(), stop: Stop::Flat, origin_fails };
-        if limit_state.constant().is_some() {
+        // With measurements the likeliest point is not the nearest one.
+        if limit_state.constant().is_some() || !limit_state.errors().is_empty() {
             return Ok(found);
         }
         found.stop = found.search_from(limit_state, origin.clone()).err().unwrap_or(Stop::Stalled);

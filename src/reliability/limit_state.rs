@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::numeric::{Binary, Column, Expr, Graph, Machine, Program, Real};
+use crate::numeric::{Binary, Column, Expr, Graph, Machine, Program, Real, elementary};
 use crate::probability::{Joint, Space};
 
 /// Whether this value of g is a failure. An undefined value is one.
@@ -17,6 +17,21 @@ pub struct LimitState {
     pub space: Arc<Space>,
     /// Its inputs are the values of the space's variables.
     program: Program,
+    measured: Option<Arc<Measured>>,
+}
+
+/// A second form of a limit state that includes measurements: an event without them, each of whose points counts by
+/// their likelihood, exp(−½ Σ error²). It has the same probability, and weighted draws estimate it with less scatter.
+#[derive(Debug)]
+struct Measured {
+    event: Program,
+    errors: Vec<Program>,
+}
+
+/// Evaluates a limit state's weighted form on blocks; each thread needs its own.
+pub struct Weigher<'l> {
+    event: Evaluator<'l>,
+    errors: Vec<Machine<'l>>,
 }
 
 /// Evaluates a limit state on blocks; each thread needs its own.
@@ -41,9 +56,7 @@ pub fn draw_cost(program: &Program, dimension: usize) -> usize {
 impl LimitState {
     /// `program` takes one input for each of `joint`'s variables.
     pub fn new(program: &Program, joint: &Joint) -> Self {
-        let mut used = vec![false; joint.marginals.len()];
-        fold_fixed(program, joint, |i| i).inputs().for_each(|i| used[i] = true);
-        Self::over(program, joint, joint.space(|i| used[i]))
+        Self::including(program, joint, |_| false)
     }
 
     /// As `new`, but over every variable that `program` reads, so that its coordinates do not depend on fixed values.
@@ -53,7 +66,45 @@ impl LimitState {
 
     fn over(program: &Program, joint: &Joint, space: Space) -> Self {
         let coordinate = |i: usize| space.variables.binary_search(&i).unwrap_or(space.dimension() + i);
-        Self { program: fold_fixed(program, joint, coordinate), space: Arc::new(space) }
+        Self { program: fold_fixed(program, joint, coordinate), space: Arc::new(space), measured: None }
+    }
+
+    /// Another function of `joint`'s variables, which must read none that this one leaves out.
+    pub fn companion(&self, program: &Program, joint: &Joint) -> Self {
+        let coordinate = |i: usize| self.space.variables.binary_search(&i).unwrap_or(self.dimension() + i);
+        self.beside(fold_fixed(program, joint, coordinate))
+    }
+
+    /// As `new`, over the variables that are `wanted` as well.
+    pub fn including(program: &Program, joint: &Joint, wanted: impl Fn(usize) -> bool) -> Self {
+        let mut used = vec![false; joint.marginals.len()];
+        fold_fixed(program, joint, |i| i).inputs().for_each(|i| used[i] = true);
+        Self::over(program, joint, joint.space(|i| used[i] || wanted(i)))
+    }
+
+    /// Gives it a weighted form. The programs are functions of `joint`'s variables.
+    pub(super) fn with_measurements(self, event: &Program, errors: &[Program], joint: &Joint) -> Self {
+        let errors = errors.iter().map(|error| self.companion(error, joint).program).collect();
+        Self { measured: Some(Arc::new(Measured { event: self.companion(event, joint).program, errors })), ..self }
+    }
+
+    /// The event of the weighted form.
+    pub(super) fn event(&self) -> &Program {
+        self.measured.as_ref().map_or(&self.program, |measured| &measured.event)
+    }
+
+    /// The standardised errors of the weighted form.
+    pub(super) fn errors(&self) -> &[Program] {
+        self.measured.as_ref().map_or(&[], |measured| &measured.errors)
+    }
+
+    pub fn weigher(&self) -> Weigher<'_> {
+        let event = Evaluator {
+            space: &self.space,
+            machine: Machine::new(self.event()),
+            values: Column::zeros(self.dimension()),
+        };
+        Weigher { event, errors: self.errors().iter().map(Machine::new).collect() }
     }
 
     pub fn dimension(&self) -> usize {
@@ -85,7 +136,7 @@ impl LimitState {
 
     /// Another function of the same variables.
     pub fn beside(&self, program: Program) -> Self {
-        Self { space: self.space.clone(), program }
+        Self { space: self.space.clone(), program, measured: None }
     }
 
     /// The limit state that `shape` makes of this function's value.
@@ -126,5 +177,29 @@ impl Evaluator<'_> {
     pub fn run(&mut self, u: &[Column]) -> &Column {
         self.space.fill(&mut self.values, u);
         self.machine.run(&self.values)
+    }
+}
+
+impl Weigher<'_> {
+    /// Takes the weight from draws that do not fail, scales the rest by their likelihood, and returns g.
+    pub fn run(&mut self, weights: &mut Column, u: &[Column]) -> &Column {
+        let Evaluator { space, machine, values } = &mut self.event;
+        space.fill(values, u);
+        if !self.errors.is_empty() {
+            let (mut exponent, mut likelihood) = (Column::ZERO, Column::ZERO);
+            self.errors
+                .iter_mut()
+                .for_each(|error| exponent.update(error.run(values), |sum, error| sum - 0.5 * error * error));
+            elementary::exp(&mut likelihood, &exponent);
+            weights.update(&likelihood, |weight, likelihood| if likelihood > 0.0 { weight * likelihood } else { 0.0 });
+        }
+        let g = machine.run(values);
+        weights.update(g, |weight, g| if fails(g) { weight } else { 0.0 });
+        g
+    }
+
+    /// The variables' values in the latest block.
+    pub fn values(&self) -> &[Column] {
+        &self.event.values
     }
 }

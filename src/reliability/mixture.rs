@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::bend::{Bend, Straightened};
 use super::gaussian::{Gaussian, Spread};
-use super::limit_state::{Evaluator, LimitState, fails};
+use super::limit_state::{LimitState, Weigher};
 use crate::numeric::elementary::exp_saturating;
 use crate::numeric::{Column, LANES, dot};
 use crate::probability::{Key, Stream};
@@ -56,7 +56,7 @@ impl Weighted {
 /// Draws weighted failures from a mixture; each thread needs its own.
 pub struct FailureSampler<'a> {
     mixture: &'a Mixture,
-    evaluator: Evaluator<'a>,
+    pub weigher: Weigher<'a>,
     scratch: Vec<Column>,
 }
 
@@ -71,9 +71,7 @@ impl FailureSampler<'_> {
     /// Sets the weights of the first `lanes` points, and returns g.
     pub fn weigh(&mut self, block: &mut Weighted, lanes: usize) -> &Column {
         self.mixture.weigh(&mut block.weights, lanes, &block.u, &mut self.scratch);
-        let g = self.evaluator.run(&block.u);
-        block.weights.update(g, |weight, g| if fails(g) { weight } else { 0.0 });
-        g
+        self.weigher.run(&mut block.weights, &block.u)
     }
 }
 
@@ -134,7 +132,7 @@ impl Mixture {
     pub fn sampler<'a>(&'a self, limit_state: &'a LimitState) -> FailureSampler<'a> {
         FailureSampler {
             mixture: self,
-            evaluator: limit_state.evaluator(),
+            weigher: limit_state.weigher(),
             scratch: Column::zeros(limit_state.dimension()),
         }
     }

@@ -1,6 +1,5 @@
 //! The first value of a parameter at which the failure probability reaches a target.
 
-use super::Cancelled;
 use super::curve::Point;
 use crate::numeric::linspace;
 use crate::probability::normal;
@@ -21,11 +20,11 @@ pub enum Solution {
 }
 
 /// `curve` takes the values and the number of the pass; pass 0 is the scan, which may be rough.
-pub fn first_crossing(
+pub fn first_crossing<E>(
     [from, to]: [f64; 2],
     target: f64,
-    mut curve: impl FnMut(&[f64], usize) -> Result<Vec<Point>, Cancelled>,
-) -> Result<Solution, Cancelled> {
+    mut curve: impl FnMut(&[f64], usize) -> Result<Vec<Point>, E>,
+) -> Result<Solution, E> {
     let scan: Vec<f64> = linspace(from, to, SCAN_POINTS).collect();
     let rough = curve(&scan, 0)?;
     // The scan only picks out the stretch where the crossing may be; the careful passes decide.

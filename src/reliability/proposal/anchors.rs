@@ -189,6 +189,10 @@ impl<'a> Anchors<'a> {
         self.notable.iter().chain(&self.negligible)
     }
 
+    fn is_measured(&self) -> bool {
+        !self.limit_state.errors().is_empty()
+    }
+
     fn next_key(&self) -> Key {
         self.key.number(self.notable.len() + self.negligible.len())
     }
@@ -211,7 +215,7 @@ impl<'a> Anchors<'a> {
         let mut anchor = Anchor { mass: half_space_pf(&centre), centre, shape: None };
         if anchor.mass > NEGLIGIBLE * self.pf() {
             let filled = filled_share(self.limit_state, &anchor.centre, self.next_key());
-            if filled < THINLY_FILLED {
+            if filled < THINLY_FILLED || self.is_measured() {
                 let cell = from_cell.unwrap_or_else(|| self.cells.around(&anchor.centre));
                 let is_same = |known: &&Anchor| {
                     known.shape.as_ref().is_some_and(|(own, _)| *own == cell) && known.reaches(&anchor.centre)
@@ -233,9 +237,11 @@ impl<'a> Anchors<'a> {
         let shaped = if may_fit { self.shaped(&plain.centre, cell)? } else { None };
         let shape = shaped.as_ref().and_then(|anchor| anchor.shape.as_ref()).map(|(_, shape)| shape);
         // A wide region with one curved wall is fitted better by refitting to its draws.
-        if let Some(wide) = shape
-            .filter(|shape| !(shape.is_efficient() || shape.is_thin()) && self.cells.get(cell).conditions.len() == 1)
-        {
+        if let Some(wide) = shape.filter(|shape| {
+            !(shape.is_efficient() || shape.is_thin())
+                && self.cells.get(cell).conditions.len() == 1
+                && !self.is_measured()
+        }) {
             return Ok(Some(Anchor { mass: wide.mass, ..plain }));
         }
         if shape.is_some_and(|shape| !shape.is_poor()) {
@@ -269,7 +275,8 @@ impl<'a> Anchors<'a> {
 
     /// Adds the region that a search from `start` ends in.
     fn search_from(&mut self, points: &mut DesignPoints, start: &[f64]) -> Result<(), Cancelled> {
-        let found = points.search_from(self.limit_state, start.to_vec()).ok().filter(|point| point.beta > 0.0);
+        let by_form = (!self.is_measured()).then(|| points.search_from(self.limit_state, start.to_vec()).ok());
+        let found = by_form.flatten().filter(|point| point.beta > 0.0);
         // FORM stalls at a jump or a corner, where the cell's own conditions still lead the way.
         let in_cell = || {
             let cell = self.cells.get(self.cells.around(start));
@@ -310,7 +317,13 @@ impl<'a> Anchors<'a> {
                     if !self.known().any(|known| distance(&known.centre, &centre) < SAME_CENTRE) {
                         // The middle of some failures lies well inside the half-space that would have their probability.
                         let most = if self.pf() > 0.0 { self.pf() } else { 1.0 };
-                        let mass = half_space_pf(&centre).min(most);
+                        let is_thin = self.shapes().any(Shape::is_thin);
+                        let filled = if is_thin {
+                            filled_share(self.limit_state, &centre, self.next_key()).max(1e-9)
+                        } else {
+                            1.0
+                        };
+                        let mass = (filled * half_space_pf(&centre)).min(most);
                         self.keep(Anchor { mass, centre, shape: None });
                     }
                 }

@@ -15,10 +15,14 @@ const LONGEST_STEP: f64 = 3.0;
 const ON_SURFACE: f64 = 1e-10;
 const ARRIVED: f64 = 0.01;
 const FARTHEST: f64 = 40.0;
+/// A measurement sharper than this is kept to like a wall, since any step off its surface would cost too much.
+const SHARP: f64 = 0.05;
 
 /// The points where all of its conditions are at or below zero.
 pub struct Cell {
     pub conditions: Vec<LimitState>,
+    /// The standardised errors of measurements, whose likelihood weighs its points.
+    pub errors: Vec<LimitState>,
 }
 
 pub struct Cells {
@@ -29,15 +33,23 @@ pub struct Cells {
 impl Cells {
     /// Branches that are taken only beyond `reach` standard deviations are left out.
     pub fn of(limit_state: &LimitState, reach: f64) -> Self {
-        let (program, space) = (limit_state.program(), &limit_state.space);
+        let (program, space) = (limit_state.event(), &limit_state.space);
         let (ranges, medians) = (space.ranges(reach), space.medians());
         let mut cases = program.cases(&ranges, &medians, MOST_CELLS);
         for stepped in (0..3).map_while(|depth| program.stepped(&ranges, &medians, depth)) {
             cases.extend(stepped.cases(&ranges, &medians, MOST_CELLS / 16));
         }
-        cases.retain(|case| case.len() <= MOST_CONDITIONS && case[..] != *std::slice::from_ref(program));
+        // A formula with no branches is left to FORM, unless it has measurements, which FORM cannot take.
+        let errors: Vec<LimitState> =
+            limit_state.errors().iter().map(|error| limit_state.beside(error.clone())).collect();
+        cases.retain(|case| {
+            case.len() <= MOST_CONDITIONS && (case[..] != *std::slice::from_ref(program) || !errors.is_empty())
+        });
         cases.push(vec![program.clone()]);
-        let cell = |case: Vec<_>| Cell { conditions: case.into_iter().map(|own| limit_state.beside(own)).collect() };
+        let cell = |case: Vec<_>| Cell {
+            conditions: case.into_iter().map(|own| limit_state.beside(own)).collect(),
+            errors: errors.clone(),
+        };
         Self { cells: cases.into_iter().map(cell).collect() }
     }
 
@@ -88,7 +100,7 @@ pub fn tangent(condition: &LimitState, u: &[f64]) -> Result<Option<Plane>, Flat>
         return if value > 0.0 { Err(Flat) } else { Ok(None) };
     }
     normal.iter_mut().for_each(|entry| *entry /= length);
-    Ok(Some(Plane { offset: gap - dot(&normal, u), normal }))
+    Ok(Some(Plane { offset: gap - dot(&normal, u), normal, softness: None }))
 }
 
 fn toward(from: &[f64], to: &[f64], fraction: f64) -> Vec<f64> {
@@ -106,7 +118,22 @@ impl Cell {
                 planes.push(plane);
             }
         }
+        for error in &self.errors {
+            let (value, gradient) = error.gradient(u);
+            let softness = norm(&gradient).recip();
+            value.is_finite().then_some(())?;
+            if softness > 0.0 && softness < 1e3 {
+                let normal: Vec<f64> = gradient.iter().map(|entry| entry * softness).collect();
+                sources.push(error);
+                planes.push(Plane { offset: value * softness - dot(&normal, u), normal, softness: Some(softness) });
+            }
+        }
         Some((sources, planes))
+    }
+
+    /// Minus twice the logarithm of the density at `u`, but for a constant.
+    pub fn cost(&self, u: &[f64]) -> f64 {
+        dot(u, u) + self.errors.iter().map(|error| error.value(u).powi(2)).sum::<f64>()
     }
 
     /// A point of the cell near `u`, by Newton's method, and the planes there.
@@ -114,13 +141,24 @@ impl Cell {
         let mut failures = 0;
         for _ in 0..MOST_SETTLING_STEPS {
             let planes = self.planes(&u)?.1;
-            let worst = planes.iter().max_by(|a, b| a.gap(&u).total_cmp(&b.gap(&u)));
-            let Some(worst) = worst.filter(|worst| worst.gap(&u) > ON_SURFACE) else { return Some((u, planes)) };
+            let walls: Vec<Plane> =
+                planes.iter().filter(|plane| plane.softness.is_none_or(|softness| softness < SHARP)).cloned().collect();
+            let worst = walls
+                .iter()
+                .filter(|wall| wall.softness.is_none() && wall.gap(&u) > ON_SURFACE)
+                .max_by(|a, b| a.gap(&u).total_cmp(&b.gap(&u)));
+            let sharpest = walls.iter().filter_map(|wall| wall.softness).reduce(f64::min);
+            if worst.is_none() && sharpest.is_none() {
+                return Some((u, planes));
+            }
             // Far from the cell its planes may leave no room, though its curved conditions do.
-            let goal = polytope::project(&planes, &u).filter(|goal| norm(goal) < 1e3).or_else(|| {
+            let goal = polytope::project(&walls, &u).filter(|goal| norm(goal) < 1e3).or_else(|| {
                 failures += 1;
-                polytope::project(std::slice::from_ref(worst), &u)
+                polytope::project(std::slice::from_ref(worst?), &u)
             })?;
+            if worst.is_none() && sharpest.is_some_and(|softness| distance(&goal, &u) < 0.01 * softness + ON_SURFACE) {
+                return Some((u, planes));
+            }
             u = toward(&u, &goal, 1.0);
             if failures > 3 || norm(&u) > FARTHEST {
                 break;
@@ -131,7 +169,7 @@ impl Cell {
 
     /// The nearest point to the origin that can be reached from `start` by sliding within the cell.
     pub fn likeliest(&self, start: Vec<f64>) -> Option<Vec<f64>> {
-        if let [only] = &self.conditions[..]
+        if let ([only], []) = (&self.conditions[..], &self.errors[..])
             && only.value(&vec![0.0; start.len()]) > 0.0
             && let Some(point) = form::search(only, start.clone(), &[]).ok().filter(|point| point.beta > 0.0)
         {
@@ -149,7 +187,7 @@ impl Cell {
             };
             let mut trials =
                 [1.0, 0.4, 0.15, 0.05].into_iter().filter_map(|fraction| self.settle(toward(&u, &goal, fraction)));
-            let Some(nearer) = trials.find(|(next, _)| dot(next, next) < dot(&u, &u) - 1e-4) else { break };
+            let Some(nearer) = trials.find(|(next, _)| self.cost(next) < self.cost(&u) - 1e-4) else { break };
             (u, planes) = nearer;
         }
         Some(u)

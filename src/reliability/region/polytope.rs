@@ -11,30 +11,37 @@ const RIDGE: f64 = 1e-13;
 const GREATEST_FORCE: f64 = 1e6;
 const MOST_NEWTON_STEPS: usize = 80;
 
-/// A linearised condition, which holds where its gap is at or below zero.
+/// A linearised condition, which holds where its gap is at or below zero; or a linearised measurement.
 #[derive(Clone, Debug)]
 pub struct Plane {
     /// Of unit length.
     pub normal: Vec<f64>,
     /// The gap at the origin.
     pub offset: f64,
+    /// For a measurement, the standard deviation of its likelihood across the plane.
+    pub softness: Option<f64>,
 }
 
 impl Plane {
     pub fn gap(&self, u: &[f64]) -> f64 {
         dot(&self.normal, u) + self.offset
     }
+
+    /// The square of a measurement's standardised error; zero for a condition.
+    pub fn squared_error(&self, u: &[f64]) -> f64 {
+        self.softness.map_or(0.0, |softness| (self.gap(u) / softness).powi(2))
+    }
 }
 
-/// The point inside all the planes that is nearest to `from`, by Lawson and Hanson's active sets on the dual problem.
+/// The point inside all the planes that is nearest to `from`, each measurement adding its squared error, by Lawson and Hanson's active sets on the dual problem.
 pub fn project(planes: &[Plane], from: &[f64]) -> Option<Vec<f64>> {
-    let mut active: Vec<usize> = Vec::new();
+    let mut active: Vec<usize> = (0..planes.len()).filter(|&j| planes[j].softness.is_some()).collect();
     let mut forces = vec![0.0; planes.len()];
     for _ in 0..4 * planes.len() + 4 {
         let entry = |i: usize, j: usize| {
             let (a, b) = (&planes[active[i]], &planes[active[j]]);
             if i == j {
-                1.0 + RIDGE
+                1.0 + RIDGE + a.softness.unwrap_or(0.0).powi(2)
             } else if i > j {
                 dot(&a.normal, &b.normal)
             } else {
@@ -44,7 +51,7 @@ pub fn project(planes: &[Plane], from: &[f64]) -> Option<Vec<f64>> {
         let gaps = DVector::from_iterator(active.len(), active.iter().map(|&j| planes[j].gap(from)));
         let wanted = DMatrix::from_fn(active.len(), active.len(), entry).cholesky()?.solve(&gaps);
         // A plane can push but not pull, so the step ends where the first force reaches zero.
-        let pulling = active.iter().zip(&wanted).filter(|(_, wanted)| **wanted < 0.0);
+        let pulling = active.iter().zip(&wanted).filter(|(j, wanted)| **wanted < 0.0 && planes[**j].softness.is_none());
         let blocked =
             pulling.map(|(&j, wanted)| (forces[j] / (forces[j] - wanted), j)).min_by(|a, b| a.0.total_cmp(&b.0));
         let fraction = blocked.map_or(1.0, |(fraction, _)| fraction);
@@ -53,7 +60,7 @@ pub fn project(planes: &[Plane], from: &[f64]) -> Option<Vec<f64>> {
             active.retain(|&j| j != released);
             continue;
         }
-        if active.iter().any(|&j| forces[j] > GREATEST_FORCE) {
+        if active.iter().any(|&j| forces[j] > GREATEST_FORCE && planes[j].softness.is_none()) {
             return None;
         }
         let mut point = from.to_vec();
@@ -87,12 +94,15 @@ pub fn gaussian(planes: &[Plane], near: &[f64]) -> Option<(Vec<f64>, Vec<Axis>)>
     let (mut shift, mut slacks) = (DVector::zeros(rank), gaps_at_start.map(|gap| (-gap).max(0.2)));
     let mut forces = slacks.map(f64::recip);
     for _ in 0..MOST_NEWTON_STEPS {
-        let misfits = &rows * &shift + &gaps_at_start + &slacks;
-        let weights = forces.zip_map(&slacks, |force, slack| (force / slack).sqrt());
+        let gaps = &rows * &shift + &gaps_at_start;
+        let misfits = &gaps + &slacks;
+        let weights =
+            DVector::from_fn(count, |i, _| planes[i].softness.map_or((forces[i] / slacks[i]).sqrt(), f64::recip));
         let entry = |i: usize, j: usize| {
             if i < count { weights[i] * rows[(i, j)] } else { f64::from(u8::from(i - count == j)) }
         };
         let mut wanted = DVector::from_fn(count + rank, |i, _| match i.checked_sub(count) {
+            None if planes[i].softness.is_some() => -weights[i] * gaps[i],
             None => -1.0 / (slacks[i] * weights[i]) - weights[i] * misfits[i],
             Some(j) => -start[j] - shift[j],
         });
@@ -100,7 +110,9 @@ pub fn gaussian(planes: &[Plane], near: &[f64]) -> Option<(Vec<f64>, Vec<Axis>)>
         factors.q_tr_mul(&mut wanted);
         let root = factors.r();
         let step = root.solve_upper_triangular(&wanted.rows(0, rank))?;
-        let slack_steps = -misfits - &rows * &step;
+        // A measurement has no slack, and its entries stay as they began.
+        let mut slack_steps = -misfits - &rows * &step;
+        (0..count).filter(|&i| planes[i].softness.is_some()).for_each(|i| slack_steps[i] = 0.0);
         let force_steps = DVector::from_fn(count, |i, _| (1.0 - forces[i] * (slacks[i] + slack_steps[i])) / slacks[i]);
         let changes = slack_steps.component_div(&slacks).insert_rows(count, count, 0.0)
             + force_steps.component_div(&forces).insert_rows(0, count, 0.0);
@@ -133,7 +145,7 @@ mod tests {
 
     /// Holds beyond this distance in this direction.
     fn beyond(angle: f64, distance: f64) -> Plane {
-        Plane { normal: vec![-angle.cos(), -angle.sin()], offset: distance }
+        Plane { normal: vec![-angle.cos(), -angle.sin()], offset: distance, softness: None }
     }
 
     #[test]
@@ -147,7 +159,10 @@ mod tests {
     #[test]
     fn a_slab_of_any_thickness_gets_a_gaussian_of_its_size() {
         for width in [1e-2, 1e-6, 1e-11] {
-            let planes = [beyond(0.7, 3.0), Plane { normal: vec![0.7f64.cos(), 0.7f64.sin()], offset: -3.0 - width }];
+            let planes = [
+                beyond(0.7, 3.0),
+                Plane { normal: vec![0.7f64.cos(), 0.7f64.sin()], offset: -3.0 - width, softness: None },
+            ];
             let (mean, axes) = gaussian(&planes, &project(&planes, &[0.0; 2]).unwrap()).unwrap();
             // Two barriers at half the width each give a precision of 8/width².
             assert_close(-planes[0].gap(&mean), 0.5 * width, 0.05);

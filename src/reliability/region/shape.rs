@@ -56,9 +56,10 @@ pub struct Outline {
 impl Outline {
     pub fn of(cell: &Cell, at: &[f64]) -> Option<Self> {
         let mut planes = cell.planes(at)?.1;
-        planes.retain(|plane| plane.gap(at) > -FARTHEST_PLANE);
+        planes.retain(|plane| is_near(plane, at));
         let (mean, axes) = polytope::gaussian(&planes, at)?;
-        let mass = (-0.5 * dot(&mean, &mean)).exp() * axes.iter().map(|axis| axis.std).product::<f64>();
+        let cost = dot(&mean, &mean) + planes.iter().map(|plane| plane.squared_error(&mean)).sum::<f64>();
+        let mass = (-0.5 * cost).exp() * axes.iter().map(|axis| axis.std).product::<f64>();
         // All the way to the mean along a wide axis would already leave a sheet that curves.
         let mut middle = at.to_vec();
         let thinnest = axes.iter().map(|axis| axis.std).fold(1.0, f64::min);
@@ -82,9 +83,10 @@ impl Shape {
     ) -> Result<Option<Self>, Cancelled> {
         let Some((sources, planes)) = cell.planes(at) else { return Ok(None) };
         let (sources, mut planes): (Vec<&LimitState>, Vec<Plane>) =
-            sources.into_iter().zip(planes).filter(|(_, plane)| plane.gap(at) > -FARTHEST_PLANE).unzip();
+            sources.into_iter().zip(planes).filter(|(_, plane)| is_near(plane, at)).unzip();
         let Some((mean, axes)) = polytope::gaussian(&planes, at) else { return Ok(None) };
-        let mut best = Self::tried(limit_state, &mean, &axes, None, at, key);
+        let unit = (-0.5 * cell.cost(at)).exp();
+        let mut best = Self::tried(limit_state, &mean, &axes, None, unit, key);
         let (mut misses, mut bend) = (best.misses.clone(), None);
         if may_bend && !best.is_efficient() {
             let mut thin: Vec<(f64, &LimitState)> =
@@ -92,7 +94,7 @@ impl Shape {
             thin.retain(|(thickness, _)| *thickness < THIN);
             thin.sort_by(|a, b| a.0.total_cmp(&b.0));
             if let Some(curved) = Bend::new(thin.into_iter().map(|(_, source)| source), at).map(Arc::new) {
-                let bent = Self::tried(limit_state, &mean, &axes, Some(curved.clone()), at, key);
+                let bent = Self::tried(limit_state, &mean, &axes, Some(curved.clone()), unit, key);
                 if bent.effective_draws > 2.0 * best.effective_draws + 3.0 {
                     (misses, best, bend) = (bent.misses.clone(), bent, Some(curved));
                 }
@@ -114,7 +116,7 @@ impl Shape {
             let Some((mean, axes)) = (planes.len() > known).then(|| polytope::gaussian(&planes, at)).flatten() else {
                 break;
             };
-            let cut = Self::tried(limit_state, &mean, &axes, bend.clone(), at, key.number(round));
+            let cut = Self::tried(limit_state, &mean, &axes, bend.clone(), unit, key.number(round));
             misses = cut.misses.clone();
             if cut.effective_draws > best.effective_draws || cut.mass > 100.0 * best.mass {
                 (best, last_gain) = (cut, round);
@@ -128,7 +130,7 @@ impl Shape {
         mean: &[f64],
         axes: &[Axis],
         bend: Option<Arc<Bend>>,
-        at: &[f64],
+        unit: f64,
         key: Key,
     ) -> Self {
         let widened = |factor: f64, rest: f64| {
@@ -139,7 +141,6 @@ impl Shape {
         let narrowed = axes.len().max(1) as f64;
         let tight = widened(1.0 + 0.2 / narrowed, 1.0);
         let loose = widened(1.0 + 1.3 / narrowed.sqrt(), (1.0 + 1.5 / mean.len() as f64).sqrt());
-        let unit = (-0.5 * dot(at, at)).exp();
         let mixture = Mixture::new(vec![(1.0, tight.clone())], unit);
         let mut sampler = mixture.sampler(limit_state);
         let blocks: Vec<Weighted> =
@@ -180,6 +181,10 @@ impl Shape {
     }
 }
 
+fn is_near(plane: &Plane, at: &[f64]) -> bool {
+    plane.softness.is_some() || plane.gap(at) > -FARTHEST_PLANE
+}
+
 /// The standard deviation across a plane.
 fn thickness(axes: &[Axis], plane: &Plane) -> f64 {
     let narrowing = |axis: &Axis| dot(&axis.direction, &plane.normal).powi(2) * (1.0 - axis.std * axis.std);
@@ -190,7 +195,7 @@ fn thickness(axes: &[Axis], plane: &Plane) -> f64 {
 /// Otherwise the plane would cut off a part of it.
 fn wall(cell: &Cell, miss: &[f64], inside: &[f64]) -> Option<Plane> {
     let broken = cell.conditions.iter().find(|condition| condition.value(miss) > 0.0)?;
-    let (on_wall, _) = Cell { conditions: vec![broken.clone()] }.settle(miss.to_vec())?;
+    let (on_wall, _) = Cell { conditions: vec![broken.clone()], errors: Vec::new() }.settle(miss.to_vec())?;
     let is_met = |share: f64| {
         let between: Vec<f64> = inside.iter().zip(&on_wall).map(|(from, to)| from + share * (to - from)).collect();
         tangent(broken, &between).is_ok_and(|plane| plane.is_none_or(|plane| plane.gap(&between) < 1e-9))
