@@ -7,6 +7,7 @@ pub mod corners;
 pub mod curve;
 pub mod design_points;
 mod estimate;
+pub mod evidence;
 pub mod form;
 mod gaussian;
 pub mod importance;

@@ -1,11 +1,12 @@
 //! Looks for values of an output so rare that sampling has not seen them, yet so large that they move its moments.
 
 use super::design_points::DesignPoints;
+use super::evidence::Posterior;
 use super::mixture::Mixture;
 use super::proposal::Anchors;
 use super::statistics::Statistics;
-use super::{Cancelled, LimitState, Progress};
-use crate::numeric::{LANES, Real, Unary};
+use super::{Cancelled, Effort, LimitState, Progress};
+use crate::numeric::{Binary, Graph, LANES, Program, Real, Unary};
 use crate::probability::Key;
 
 /// Beyond this many standard deviations lies under 1e-18.
@@ -39,6 +40,36 @@ pub fn matter(output: &LimitState, seen: &Statistics, key: Key, progress: Progre
             unseen += region.mass * block.weights.sum_with(evaluator.run(&block.u), square) / LANES as f64;
         }
         if unseen > NOTABLE_SHARE_OF_VARIANCE {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// The same after the evidence, for an `output` of the model's variables. Only its jumps are looked for.
+pub fn matter_after(
+    posterior: &Posterior,
+    output: &Program,
+    seen: &Statistics,
+    key: Key,
+    progress: Progress,
+) -> Result<bool, Cancelled> {
+    const ROUGH: Effort = Effort { samples: None, target_cov: 0.3 };
+    let scale = seen.std.max(1e-12 * seen.mean.abs()).max(1e-100);
+    // Each level stands for the values up to the next, which are about three times as large.
+    for level in (0..12).map(|decade| LEVELS[0] * 10f64.powi(decade)).filter(|_| output.has_comparison()) {
+        let graph = Graph::default();
+        let inputs: Vec<_> = (0..=output.inputs().max().unwrap_or(0)).map(|i| graph.input(i)).collect();
+        let distance = (output.value(&inputs) - seen.mean).unary(Unary::Abs).binary(Binary::MaxDefined, 0.0.into());
+        let chance = posterior
+            .probability(&graph.compile(-distance + level * scale), None, ROUGH, key, progress)?
+            .checked
+            .estimate
+            .pf;
+        if chance < 1e-18 {
+            break;
+        }
+        if chance * (seen.samples as f64) < FEWEST_DRAWS && chance * (3.0 * level).powi(2) > NOTABLE_SHARE_OF_VARIANCE {
             return Ok(true);
         }
     }

@@ -12,12 +12,12 @@ use crate::probability::interval::Repeats;
 use crate::probability::summary::{histogram, percentiles};
 use crate::probability::{Key, QuasiRandom};
 
-const FRACTIONS: [f64; 3] = [0.1, 0.5, 0.9];
+pub(super) const FRACTIONS: [f64; 3] = [0.1, 0.5, 0.9];
 const SCRAMBLES: usize = 16;
 const PILOT_BLOCKS: usize = 16;
 const FIRST_BLOCKS: usize = 8;
 const MOST_BLOCKS: usize = 1024;
-const BINS: usize = 40;
+pub(super) const BINS: usize = 40;
 /// The standard error sought for each percentile, in standard deviations: 0.4% is then over three of them.
 const PRECISION: f64 = 0.0012;
 
