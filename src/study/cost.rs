@@ -24,6 +24,9 @@ impl Plan {
                     .effort
                     .samples
                     .map_or((100.0 / self.effort.target_cov.powi(2)).min(1e8), |samples| samples as f64);
+        // The evidence is weighed to a finer target, and each observation is tested for surprise.
+        let observed = model.likelihood.programs().map(cost).sum::<f64>();
+        let evidence = observed * (6.0 * draws + 1e5 * model.likelihood.observations.len() as f64);
         let repeats = 1
             + self.fragility.as_ref().map_or(0, |fragility| fragility.values.len())
             + if self.solve.is_some() { 60 } else { 0 };
@@ -32,6 +35,9 @@ impl Plan {
             .sobol
             .as_ref()
             .map_or(0.0, |sobol| sobol.samples() as f64 * (2.0 * size + 2.0) * output_cost(&sobol.output));
-        draws * per_draw * repeats as f64 + 1e6 * self.outputs.iter().map(output_cost).sum::<f64>() + sobol
+        evidence
+            + draws * (per_draw + observed) * repeats as f64
+            + 1e6 * self.outputs.iter().map(output_cost).sum::<f64>()
+            + sobol
     }
 }

@@ -191,7 +191,7 @@ impl Diagnosis<'_> {
         let at_point = point.map(|point| space.with_slopes(&point.u).0);
         let failures: Vec<(f64, Vec<f64>)> = sampled.iter().map(|(weight, u)| (*weight, space.values(u))).collect();
         let total: f64 = failures.iter().map(|(weight, _)| weight).sum();
-        for (coordinate, variable) in space.variables.iter().map(|&i| &model.variables[i]).enumerate() {
+        for (coordinate, variable) in space.variables.iter().map_while(|&i| model.variables.get(i)).enumerate() {
             let evidence = |is_allowed: &dyn Fn(f64) -> bool| {
                 let share = failures
                     .iter()

@@ -1,9 +1,11 @@
 //! What the `fault`, `caprock` and `custom` kinds share: scenarios of random variables with failure modes.
 
 mod analysis;
+mod conditional;
 pub mod correlation;
 mod cost;
 mod diagnosis;
+pub mod evidence;
 mod model;
 pub mod modes;
 mod outputs;
@@ -12,6 +14,7 @@ pub mod result;
 pub mod rock;
 mod run;
 mod scenarios;
+mod solved;
 mod sweep;
 mod tree;
 

@@ -5,6 +5,7 @@ use crate::input::Measure;
 use crate::numeric::Program;
 use crate::probability::{Distribution, Joint};
 use crate::reliability::System;
+use crate::reliability::evidence::Likelihood;
 
 #[derive(Clone)]
 pub struct NamedVariable {
@@ -23,6 +24,10 @@ pub struct Model {
     pub modes: Vec<Mode>,
     pub system: System,
     pub outputs: Vec<Output>,
+    /// What has been observed. Its programs also take its own variables, after the model's.
+    pub likelihood: Likelihood,
+    /// Quantities that can be measured, and that are summarised after the evidence, however they were given.
+    pub derived: Vec<Output>,
 }
 
 pub struct Scenario {
@@ -52,7 +57,7 @@ impl Model {
     /// With independent variables.
     pub fn new(variables: Vec<NamedVariable>, modes: Vec<Mode>, system: System, outputs: Vec<Output>) -> Self {
         let joint = Joint::independent(variables.iter().map(|variable| variable.distribution.clone()).collect());
-        Self { variables, joint, modes, system, outputs }
+        Self { variables, joint, modes, system, outputs, likelihood: Likelihood::default(), derived: Vec::new() }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
@@ -74,6 +79,11 @@ impl Model {
 
     pub fn system_margin(&self) -> Program {
         self.system.combine(self.modes.iter().map(|mode| &mode.margin), self.variables.len())
+    }
+
+    /// The same variables and observations, with this as the one mode.
+    pub fn with_margin(&self, margin: Program) -> Self {
+        Self { modes: vec![Mode::new("", margin, None)], system: System::Series, ..self.clone() }
     }
 
     /// The model once the variable `name` is known; none if it cannot take that value.

@@ -3,18 +3,19 @@
 use indexmap::IndexMap;
 
 use super::diagnosis::Diagnosis;
-use super::result::{ConvergencePoint, FormResult, Method, ModeResult, SampledResult, SormResult};
-use super::{Model, Plan, reconcile};
+use super::result::{FormResult, Method, ModeResult, SormResult};
+use super::solved::Solved;
+use super::{Mode, Model, Plan, conditional, reconcile};
 use crate::assessment::summary::{Chance, share};
 use crate::input::Warning;
-use crate::numeric::{finite, norm};
+use crate::numeric::{Program, finite, norm};
 use crate::probability::Key;
 use crate::probability::multinormal::HalfSpace;
 use crate::reliability::design_points::DesignPoints;
+use crate::reliability::evidence::Posterior;
 use crate::reliability::form::DesignPoint;
 use crate::reliability::{
-    Cancelled, Estimate, LimitState, Progress, Sampler, System, checked, corners, fails, importance, monte_carlo, sorm,
-    subset,
+    Cancelled, Estimate, LimitState, Progress, System, checked, corners, fails, importance, monte_carlo, sorm, subset,
 };
 
 pub struct Assessed {
@@ -25,15 +26,10 @@ pub struct Assessed {
     pub importance: Vec<f64>,
 }
 
-struct Solved {
-    result: ModeResult,
-    importance: Vec<f64>,
-    /// The mode's linearisation, over all the model's uncertain variables.
-    plane: Option<HalfSpace>,
-}
-
+/// With a `posterior`, every probability is conditional on the model's observations. Without one they are left out.
 pub fn assess(
     model: &Model,
+    posterior: Option<&Posterior>,
     plan: &Plan,
     key: Key,
     progress: Progress,
@@ -41,48 +37,59 @@ pub fn assess(
 ) -> Result<Assessed, Cancelled> {
     let (count, means) = (model.modes.len(), model.joint.means());
     let parts = if count > 1 { count + 1 } else { 1 };
+    let solve_for =
+        |mode: Option<&Mode>, margin: &Program, key: Key, progress: Progress, warnings: &mut Vec<Warning>| {
+            let subject = match mode {
+                None => "The system of modes: ".into(),
+                Some(_) if count == 1 => String::new(),
+                Some(mode) => format!("Mode {:?}: ", mode.name),
+            };
+            let (limit_state, surfaces) =
+                (&LimitState::new(margin, &model.joint), mode.iter().flat_map(|mode| &mode.surface).collect());
+            let diagnosis = Diagnosis { model, limit_state, subject, surfaces, warnings };
+            match posterior {
+                Some(posterior) => {
+                    conditional::solve(diagnosis, posterior, margin, plan, mode.is_some(), key, progress)
+                }
+                None => solve(diagnosis, plan, mode.is_some(), key, progress),
+            }
+        };
     let mut solved = Vec::new();
     for (index, mode) in model.modes.iter().enumerate() {
-        let limit_state = LimitState::new(&mode.margin, &model.joint);
-        let subject = if count == 1 { String::new() } else { format!("Mode {:?}: ", mode.name) };
-        let diagnosis =
-            Diagnosis { model, limit_state: &limit_state, subject, surfaces: mode.surface.iter().collect(), warnings };
-        let mut own = solve(diagnosis, plan, true, key.number(index), progress.part(index, parts))?;
+        let mut own = solve_for(Some(mode), &mode.margin, key.number(index), progress.part(index, parts), warnings)?;
         own.result.factor_of_safety = mode.factor_of_safety.as_ref().and_then(|program| finite(program.value(&means)));
         own.result.response_surface = mode.surface.clone();
         solved.push(own);
     }
 
-    let mut system = None;
+    let (mut system, mut of_system) = (None, None);
     let chance = match &solved[..] {
         [only] => only.result.chance,
         modes => match linearised(model.system, modes).filter(|_| !plan.is_sampled()) {
             Some(pf) => Chance::new(pf, None),
             None => {
-                let limit_state = LimitState::new(&model.system_margin(), &model.joint);
-                let diagnosis = Diagnosis {
-                    model,
-                    limit_state: &limit_state,
-                    subject: "The system of modes: ".into(),
-                    surfaces: Vec::new(),
+                let whole = solve_for(
+                    None,
+                    &model.system_margin(),
+                    key.purpose("system"),
+                    progress.part(count, parts),
                     warnings,
-                };
-                let whole = solve(diagnosis, plan, false, key.purpose("system"), progress.part(count, parts))?.result;
+                )?;
+                of_system = Some(whole.importance).filter(|_| posterior.is_some() && model.system != System::Series);
                 let chances: Vec<Chance> = modes.iter().map(|mode| mode.result.chance).collect();
-                reconcile::with_modes(system.insert(whole).chance, model.system, &chances, warnings)
+                reconcile::with_modes(system.insert(whole.result).chance, model.system, &chances, warnings)
             }
         },
     };
-    let mut at_corners = None;
-    if count > 1 && model.system != System::Series {
+    if count > 1 && model.system != System::Series && posterior.is_none() {
         let whole = LimitState::new(&model.system_margin(), &model.joint);
-        at_corners =
+        of_system =
             corners::importance(&whole, progress)?.map(|importance| by_variable(model, &whole, importance, |_| 0.0));
     }
     Ok(Assessed {
         chance,
         system,
-        importance: at_corners.unwrap_or_else(|| blended_importance(model.system, &solved)),
+        importance: of_system.unwrap_or_else(|| blended_importance(model.system, &solved)),
         modes: model.modes.iter().map(|mode| mode.name.clone()).zip(solved.into_iter().map(|own| own.result)).collect(),
     })
 }
@@ -122,7 +129,7 @@ fn solve(
     progress: Progress,
 ) -> Result<Solved, Cancelled> {
     let (model, limit_state) = (diagnosis.model, diagnosis.limit_state);
-    let mut solved = Solved { result: blank(), importance: vec![0.0; model.variables.len()], plane: None };
+    let mut solved = Solved::new(model.variables.len());
     if let Some(g) = limit_state.constant() {
         diagnosis.constant(g);
         solved.result.chance = Chance::exact(f64::from(u8::from(fails(g))));
@@ -174,16 +181,11 @@ fn solve(
         let normal = by_variable(model, limit_state, point.alpha.clone(), |_| 0.0);
         solved.plane = Some(HalfSpace { normal, distance: result.chance.beta.unwrap_or(point.beta) });
     }
-    let best = reconcile::best(&estimates);
+    let best = result.adopt(&estimates, plan.effort, &mut diagnosis);
     if let Some(best) = best {
-        (result.chance, result.method) = (Chance::new(best.pf, Some(best.interval)), Some(method_of(best.sampler)));
         result.form.iter_mut().for_each(|form| form.ratio_to_sampled = finite(form.pf / best.pf));
         if point.is_none() {
             solved.importance = by_variable(model, limit_state, sampled_importance(limit_state, best), |_| 0.0);
-        }
-        diagnosis.sampled(best, plan.effort);
-        if let Some(missed) = estimates.iter().find(|own| reconcile::is_overruled(own, &estimates)) {
-            diagnosis.overruled(missed, best);
         }
     }
     if wants_form {
@@ -194,47 +196,6 @@ fn solve(
     }
     estimates.into_iter().for_each(|estimate| result.record(estimate));
     Ok(solved)
-}
-
-fn blank() -> ModeResult {
-    ModeResult {
-        chance: Chance::exact(0.0),
-        method: None,
-        factor_of_safety: None,
-        form: None,
-        sorm: None,
-        monte_carlo: None,
-        latin_hypercube: None,
-        importance_sampling: None,
-        subset: None,
-        response_surface: None,
-    }
-}
-
-fn method_of(sampler: Sampler) -> Method {
-    match sampler {
-        Sampler::MonteCarlo => Method::MonteCarlo,
-        Sampler::LatinHypercube => Method::LatinHypercube,
-        Sampler::Importance => Method::ImportanceSampling,
-        Sampler::Subset => Method::Subset,
-    }
-}
-
-impl ModeResult {
-    fn record(&mut self, estimate: Estimate) {
-        let Estimate { pf, interval, cov, samples, failures, .. } = estimate;
-        let convergence = estimate
-            .convergence
-            .into_iter()
-            .map(|(samples, pf, interval)| ConvergencePoint { samples, pf, interval })
-            .collect();
-        *match estimate.sampler {
-            Sampler::MonteCarlo => &mut self.monte_carlo,
-            Sampler::LatinHypercube => &mut self.latin_hypercube,
-            Sampler::Importance => &mut self.importance_sampling,
-            Sampler::Subset => &mut self.subset,
-        } = Some(SampledResult { pf, interval, cov, samples, failures, convergence });
-    }
 }
 
 /// Spreads values by coordinate over all the model's variables; `rest` gives those that the limit state ignores.

@@ -8,24 +8,40 @@ use crate::assessment::histogram::Histogram;
 use crate::input::{Code, Warning, significant};
 use crate::numeric::finite;
 use crate::probability::Key;
+use crate::reliability::evidence::{Posterior, Precision};
 use crate::reliability::sobol::{self, Index, Indices};
 use crate::reliability::{Cancelled, LimitState, Progress, rare_values, statistics};
 
 pub fn describe(
     model: &Model,
+    posterior: Option<&Posterior>,
     plan: &Plan,
     key: Key,
     progress: Progress,
     warnings: &mut Vec<Warning>,
 ) -> Result<IndexMap<String, OutputResult>, Cancelled> {
     let (mut results, means) = (IndexMap::new(), model.joint.means());
-    for (index, output) in plan.outputs.iter().filter_map(|name| model.output(name)).enumerate() {
+    let outputs: Vec<&Output> = plan.outputs.iter().filter_map(|name| model.output(name)).collect();
+    let wanted: Vec<_> = outputs.iter().map(|output| (&output.program, Precision::OUTPUT)).collect();
+    let conditioned =
+        posterior.filter(|_| !wanted.is_empty()).map(|posterior| posterior.describe(&wanted, key, progress));
+    let mut conditioned = conditioned.transpose()?.into_iter().flatten();
+    for (index, output) in outputs.into_iter().enumerate() {
         let (name, key, progress) = (&output.name, key.purpose(&output.name), progress.part(index, plan.outputs.len()));
         progress.stage("output statistics");
         let function = LimitState::new(&output.program, &model.joint);
-        let mut found = statistics::describe(&function, key, progress)?;
-        found.variance_settles =
-            found.variance_settles && !rare_values::matter(&function, &found, key.purpose("rare"), progress)?;
+        let mut found = match conditioned.next() {
+            Some(sketch) => sketch.statistics,
+            None => statistics::describe(&function, key, progress)?,
+        };
+        let key_of_rare = key.purpose("rare");
+        found.variance_settles = found.variance_settles
+            && !match posterior {
+                Some(posterior) => {
+                    rare_values::matter_after(posterior, &output.program, &found, key_of_rare, progress)?
+                }
+                None => rare_values::matter(&function, &found, key_of_rare, progress)?,
+            };
         if found.undefined > 0.0 {
             let chance = significant(found.undefined, 3);
             warnings.push(Code::UndefinedOutput.saying(format!(

@@ -19,12 +19,49 @@ pub struct StudyResult {
     pub fragility: Option<Vec<FragilityPoint>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub solution: Option<Solution>,
+    /// Present with `observations`, which every probability and output here is then conditional on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<EvidenceResult>,
+}
+
+/// What the observations changed.
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct EvidenceResult {
+    /// The summary's pf without the observations.
+    pub prior_pf: f64,
+    #[schema(value_type = Option<Vec<f64>>)]
+    pub prior_interval: Option<[f64; 2]>,
+    /// Each uncertain variable, over all scenarios; for rock also the four total stresses before any change.
+    pub variables: IndexMap<String, UpdatedVariable>,
+}
+
+/// A variable after the evidence.
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct UpdatedVariable {
+    #[serde(flatten)]
+    pub after: Spread,
+    /// The same before the evidence.
+    pub prior: Spread,
+    pub unit: String,
+}
+
+/// Each figure is good to 2% of the standard deviation.
+#[derive(Clone, Copy, Serialize, Deserialize, ToSchema)]
+pub struct Spread {
+    pub mean: f64,
+    pub std: f64,
+    pub p10: f64,
+    pub p50: f64,
+    pub p90: f64,
 }
 
 #[derive(Serialize, Deserialize, ToSchema)]
 pub struct ScenarioResult {
     pub name: String,
     pub weight: f64,
+    /// With `observations`: the weight after them, by which this scenario enters the summary.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub posterior_weight: Option<f64>,
     #[serde(flatten)]
     pub chance: Chance,
     /// This scenario's part of the summary's pf.

@@ -3,6 +3,7 @@
 use super::Plan;
 use super::model::Scenario;
 use super::scenarios::{self, Physics, StudyInput};
+use crate::assessment::summary::Basis;
 use crate::input::{Check, ErrorCode, Pointer};
 
 const LARGEST_RESULT: usize = 64 << 20;
@@ -10,6 +11,7 @@ const LARGEST_RESULT: usize = 64 << 20;
 pub struct Study {
     pub scenarios: Vec<Scenario>,
     pub plan: Plan,
+    pub basis: Basis,
 }
 
 impl Study {
@@ -29,11 +31,21 @@ impl Study {
                 LARGEST_RESULT >> 20
             ),
         )?;
-        Some(Self { scenarios, plan })
+        Some(Self { scenarios, plan, basis: Basis::Case })
     }
 
     pub fn work(&self) -> f64 {
         self.scenarios.iter().map(|scenario| self.plan.work(&scenario.model)).sum()
+    }
+
+    /// The scenarios with a variable held at a value that the plan was checked for.
+    pub fn given(&self, variable: &str, value: f64) -> Vec<Scenario> {
+        let held = |scenario: &Scenario| Scenario {
+            name: scenario.name.clone(),
+            weight: scenario.weight,
+            model: scenario.model.given(variable, value).expect("the values were checked"),
+        };
+        self.scenarios.iter().map(held).collect()
     }
 
     /// How a warning names its scenario: not at all where there is only one.

@@ -28,7 +28,7 @@ struct Screened {
 impl Screening {
     fn screen(&self, row: usize, key: Key, progress: Progress) -> Result<Screened, Cancelled> {
         let (model, table, mut warnings) = (self.list.model(row), &self.list.table, Vec::new());
-        let assessed = modes::assess(&model, &self.plan, key, progress, &mut warnings)?;
+        let assessed = modes::assess(&model, None, &self.plan, key, progress, &mut warnings)?;
         // A screening reports no design point, so a warning about them would only be noise.
         warnings.retain(|warning| warning.code != Code::MultipleDesignPoints);
         warnings.extend(fault_warnings::opens_first(

@@ -58,7 +58,7 @@ pub fn opens_before_solution(
         fracture += scenario.weight * fracture_chance(&model, true, key, progress)?;
         if solution.pf.is_none() {
             slip += scenario.weight
-                * crate::study::modes::assess(&model, &study.plan, key, progress, &mut Vec::new())?.chance.pf;
+                * crate::study::modes::assess(&model, None, &study.plan, key, progress, &mut Vec::new())?.chance.pf;
         }
     }
     let opening = format!("With {} at {}: ", solution.variable, significant(value, 4));
