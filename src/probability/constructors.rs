@@ -78,12 +78,25 @@ impl Distribution {
     /// This continuous distribution within these bounds, and the probability that they keep.
     pub fn truncated(self, bounds: [f64; 2]) -> (Self, f64) {
         const REACH: f64 = 37.0;
+        let by_scores = |scores: [f64; 2]| Truncation::new(scores[0], scores[1]);
+        // These two have their scores in closed form, and are cut without a second quantile.
+        match self {
+            Self::Normal { mean, std, truncation: None } => {
+                let cut = by_scores(bounds.map(|x| (x - mean) / std));
+                return (Self::Normal { mean, std, truncation: Some(cut) }, cut.mass);
+            }
+            Self::Lognormal { mu, sigma, shift, truncation: None } => {
+                let cut = by_scores(bounds.map(|x| ((x - shift).max(0.0).ln() - mu) / sigma));
+                return (Self::Lognormal { mu, sigma, shift, truncation: Some(cut) }, cut.mass);
+            }
+            _ => {}
+        }
         let score = |x: f64| match x {
             _ if x <= self.at(-REACH) => f64::NEG_INFINITY,
             _ if x >= self.at(REACH) => f64::INFINITY,
             _ => bisect(-REACH, REACH, |z| self.at(z) >= x),
         };
-        let truncation = Truncation::new(score(bounds[0]), score(bounds[1]));
+        let truncation = by_scores(bounds.map(score));
         (Self::Truncated { parent: Arc::new(self), truncation, bounds }, truncation.mass)
     }
 }

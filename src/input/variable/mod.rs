@@ -1,14 +1,18 @@
 //! A quantity that may be uncertain.
 
+mod empirical;
 mod forms;
 mod parameters;
 
 use serde::Serialize;
 
+use self::empirical::Values;
 use self::parameters::{DistributionName, Numbers, Parameters};
 use super::field::text;
 use super::quantity::from_text;
-use super::{Check, ErrorCode, Field, Measure, Pointer, Quantity, Source, Unit, ValueRead, all, by_shape, described};
+use super::{
+    Check, Dimension, ErrorCode, Field, Measure, Pointer, Quantity, Source, Unit, ValueRead, all, by_shape, described,
+};
 use crate::probability::Distribution;
 
 by_shape! {
@@ -49,18 +53,30 @@ described! {
         p10: Option<Parameter> = text("10th percentile"),
         /// The high value.
         p90: Option<Parameter> = text("90th percentile"),
-        /// It truncates a normal or lognormal.
+        /// It truncates a distribution that has no bounds of its own.
         min: Option<Parameter> = text("Lower bound").also(&["minimum", "lower_bound"]),
-        /// It truncates a normal or lognormal.
+        /// It truncates a distribution that has no bounds of its own.
         max: Option<Parameter> = text("Upper bound").also(&["maximum", "upper_bound"]),
-        /// The peak of a triangular distribution.
+        /// The peak of a triangular or PERT distribution.
         mode: Option<Parameter> = text("Mode").also(&["most_likely", "peak"]),
         /// The lower bound of a lognormal or Weibull; 0 by default.
         shift: Option<Parameter> = text("Shift"),
-        scale: Option<Parameter> = text("Weibull's scale"),
-        shape: Option<f64> = text("Weibull's shape"),
-        /// Those of an empirical distribution, each equally likely.
-        values: Option<Vec<f64>> = text("Values").also(&["data", "samples"]),
+        scale: Option<Parameter> = text("Scale"),
+        /// That of a Gumbel distribution, which is its mode.
+        location: Option<Parameter> = text("Location").also(&["loc"]),
+        /// That of a lognormal variable itself, with `log_std`.
+        median: Option<Parameter> = text("Median").also(&["p50"]),
+        /// The mean of a lognormal's natural logarithm, in the variable's `unit`.
+        log_mean: Option<f64> = text("Mean of the logarithm"),
+        /// The standard deviation of a lognormal's natural logarithm.
+        log_std: Option<f64> = text("Standard deviation of the logarithm"),
+        alpha: Option<f64> = text("First shape of a beta"),
+        beta: Option<f64> = text("Second shape of a beta"),
+        shape: Option<f64> = text("Shape"),
+        /// Those of an empirical distribution, equally likely unless they have `weights`.
+        values: Option<Values> = text("Values").also(&["data", "samples"]),
+        /// One for each value, in any proportion.
+        weights: Option<Vec<f64>> = text("Weights").also(&["probabilities", "frequencies"]),
     }
 }
 
@@ -78,6 +94,8 @@ impl VariableSpec {
             self.mode(),
             self.shift(),
             self.scale(),
+            self.location(),
+            self.median(),
         ];
         let read = all(given.iter().map(|given| match given.value {
             None => Some(None),
@@ -96,12 +114,16 @@ impl VariableSpec {
         let in_unit = |(number, own): (f64, Option<Unit>)| {
             own.zip(unit).map_or(number, |(own, unit)| number * (own.factor / unit.factor))
         };
-        let [value, mean, std, p10, p90, min, max, mode, shift, scale] = std::array::from_fn(|i| read[i].map(in_unit));
-        let (&Self { distribution, cov, shape, .. }, values) = (self, self.values.as_deref());
-        Some((
-            Numbers { distribution, value, mean, std, cov, p10, p90, min, max, mode, shift, scale, shape, values },
-            unit,
-        ))
+        let [value, mean, std, p10, p90, min, max, mode, shift, scale, location, median] =
+            std::array::from_fn(|i| read[i].map(in_unit));
+        let &Self { distribution, cov, shape, log_mean, log_std, alpha, beta, .. } = self;
+        let (has_values, weights) = (self.values.is_some(), self.weights.as_deref());
+        #[rustfmt::skip]
+        let numbers = Numbers {
+            distribution, value, mean, std, cov, p10, p90, min, max, mode, shift, scale, shape,
+            location, median, log_mean, log_std, alpha, beta, has_values, weights,
+        };
+        Some((numbers, unit))
     }
 }
 
@@ -117,7 +139,17 @@ impl Variable {
         };
         let (numbers, unit) = spec.numbers(field.measure(), at, check)?;
         let factor = unit.map_or(1.0, |unit| unit.factor);
-        let distribution = Parameters { spec: &numbers, factor, at, check }.distribution()?;
+        let values = spec.values.as_ref().filter(|_| numbers.distribution == Some(DistributionName::Empirical));
+        let values = values.map_or(Some(Vec::new()), |values| values.read(field, unit, &at.join("values"), check))?;
+        let distribution = Parameters { spec: &numbers, values: &values, factor, at, check }.distribution()?;
+        let is_angle = matches!(field.dimension(), Dimension::Angle | Dimension::Any);
+        let may_be_circular = is_angle || numbers.distribution != Some(DistributionName::VonMises);
+        check.require(
+            may_be_circular,
+            &at.join("distribution"),
+            ErrorCode::InvalidDistribution,
+            "von_mises is for angles, and this is not one",
+        )?;
         let (mean, std) = Self::check_moments(&distribution, field.measure(), at, check)?;
         let entry = ValueRead::new(field, at, Source::Given).given_in(unit);
         check.ledger.add(match distribution.fixed() {
@@ -128,7 +160,7 @@ impl Variable {
                 std: Some(std),
                 min: numbers.min.or(numbers.shift).map(|min| min * factor),
                 max: numbers.max.map(|max| max * factor),
-                count: numbers.values.map(<[f64]>::len),
+                count: (!values.is_empty()).then_some(values.len()),
                 ..entry
             },
         });

@@ -21,10 +21,17 @@ pub struct Numbers<'a> {
     pub shift: Option<f64>,
     pub scale: Option<f64>,
     pub shape: Option<f64>,
-    pub values: Option<&'a [f64]>,
+    pub location: Option<f64>,
+    pub median: Option<f64>,
+    pub log_mean: Option<f64>,
+    pub log_std: Option<f64>,
+    pub alpha: Option<f64>,
+    pub beta: Option<f64>,
+    pub has_values: bool,
+    pub weights: Option<&'a [f64]>,
 }
 
-/// `gumbel` is that of maxima.
+/// `gumbel` is that of maxima. `von_mises` is for azimuths, in degrees, with the circular standard deviation.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum DistributionName {
@@ -38,40 +45,73 @@ pub enum DistributionName {
     Weibull,
     Beta,
     Empirical,
+    Pert,
+    Loguniform,
+    VonMises,
 }
 
 pub struct Parameters<'a, 'f> {
     pub spec: &'a Numbers<'a>,
+    /// Those of an empirical distribution, in the field's own unit.
+    pub values: &'a [f64],
     pub factor: f64,
     pub at: &'a Pointer,
     pub check: &'a mut Check<'f>,
 }
 
 impl Parameters<'_, '_> {
-    pub fn only(&mut self, taken: &[&str]) -> Option<()> {
-        let Numbers { value, mean, std, cov, p10, p90, min, max, mode, shift, scale, shape, .. } = *self.spec;
-        let names =
-            ["value", "mean", "std", "cov", "p10", "p90", "min", "max", "mode", "shift", "scale", "shape", "values"];
-        let given = [
-            value,
-            mean,
-            std,
-            cov,
-            p10,
-            p90,
-            min,
-            max,
-            mode,
-            shift,
-            scale,
-            shape,
-            self.spec.values.as_ref().map(|_| 0.0),
+    /// The names of the parameters that are given.
+    fn given(&self) -> impl Iterator<Item = &'static str> + use<> {
+        let spec = self.spec;
+        #[rustfmt::skip]
+        let numbers = [
+            ("value", spec.value), ("mean", spec.mean), ("std", spec.std), ("cov", spec.cov), ("p10", spec.p10),
+            ("p90", spec.p90), ("min", spec.min), ("max", spec.max), ("mode", spec.mode), ("shift", spec.shift),
+            ("scale", spec.scale), ("shape", spec.shape), ("location", spec.location), ("median", spec.median),
+            ("log_mean", spec.log_mean), ("log_std", spec.log_std), ("alpha", spec.alpha), ("beta", spec.beta),
         ];
-        let extras = names.into_iter().zip(given).filter(|(name, given)| given.is_some() && !taken.contains(name));
-        let refused = extras.map(|(name, _)| {
+        let lists = [("values", spec.has_values), ("weights", spec.weights.is_some())];
+        numbers
+            .into_iter()
+            .map(|(name, given)| (name, given.is_some()))
+            .chain(lists)
+            .filter(|(_, is_given)| *is_given)
+            .map(|(name, _)| name)
+    }
+
+    pub fn has_any(&self, names: &[&str]) -> bool {
+        self.given().any(|name| names.contains(&name))
+    }
+
+    /// Refuses each parameter that is not among these.
+    pub fn only(&mut self, taken: &[&str]) -> Option<()> {
+        let refused = self.given().filter(|name| !taken.contains(name)).map(|name| {
             self.holds(false, name, &format!("does not apply here; this variable takes {}", taken.join(", ")))
         });
         all(refused).map(drop)
+    }
+
+    /// Refuses parameters of two of the `ways` to give one distribution.
+    pub fn one_way(&mut self, ways: &[&[&str]]) -> Option<()> {
+        let used: Vec<&str> = ways.iter().filter_map(|way| self.given().find(|name| way.contains(name))).collect();
+        let [first, second, ..] = used[..] else { return Some(()) };
+        let detail =
+            format_args!("cannot be given together with `{first}`: they are different ways to give this distribution");
+        self.check.refuse(&self.at.join(second), ErrorCode::ConflictingFields, detail)
+    }
+
+    /// A shape, which has no unit, within these limits.
+    pub fn shape(&mut self, field: &str, given: Option<f64>, [least, most]: [f64; 2]) -> Option<f64> {
+        let shape = self.needed(field, given).and(given)?;
+        self.holds((least..=most).contains(&shape), field, &format!("must be between {least} and {most}"))
+            .map(|()| shape)
+    }
+
+    /// `min` and `max`, either of which may be left out.
+    pub fn cuts(&mut self) -> Option<[f64; 2]> {
+        let min = self.spec.min.map_or(f64::NEG_INFINITY, |min| min * self.factor);
+        let max = self.spec.max.map_or(f64::INFINITY, |max| max * self.factor);
+        self.holds(min < max, "max", "must be above `min`").map(|()| [min, max])
     }
 
     pub fn holds(&mut self, holds: bool, field: &str, detail: &str) -> Option<()> {

@@ -127,5 +127,11 @@ pub const CAPROCK: &[Entry] = &[
     entry("tensile_strength", "Tensile strength", STRENGTH.usually(0.0, 50.0)).by_default(0.0).also(&["T0"]),
 ];
 
-/// The variables that go round, each with the degrees after which it repeats. A stress has an axis, not a direction.
-pub const AZIMUTHS: [(&str, f64); 3] = [("strike", 360.0), ("dip_direction", 360.0), ("max_horizontal_azimuth", 180.0)];
+/// The degrees after which a variable repeats, if it goes round. A stress has an axis, not a direction.
+pub fn period(name: &str) -> Option<f64> {
+    match name {
+        "strike" | "dip_direction" => Some(360.0),
+        "max_horizontal_azimuth" => Some(180.0),
+        _ => None,
+    }
+}

@@ -81,12 +81,13 @@ fn variables_schema(own: &[Entry]) -> RefOr<Schema> {
     schema::describe(entries().fold(object, property).into(), &entries().map(|entry| entry.field).collect::<Vec<_>>())
 }
 
-/// The same angles within half a `period` of their circular mean, so that 355° and 5° average to north.
-fn around_their_mean(degrees: &[f64], period: f64) -> Vec<f64> {
-    let [east, north] = [f64::sin, f64::cos]
-        .map(|part| degrees.iter().map(|angle| part((angle * (360.0 / period)).to_radians())).sum::<f64>());
+/// Takes an angle to within half a `period` of the weighted circular mean, so that 355° and 5° average to north.
+fn around_their_mean(atoms: impl Iterator<Item = (f64, f64)> + Clone, period: f64) -> impl Fn(f64) -> f64 {
+    let [east, north] = [f64::sin, f64::cos].map(|part| {
+        atoms.clone().map(|(angle, weight)| weight * part((angle * (360.0 / period)).to_radians())).sum::<f64>()
+    });
     let mean = east.atan2(north).to_degrees().rem_euclid(360.0) * (period / 360.0);
-    degrees.iter().map(|angle| angle - period * ((angle - mean) / period).round()).collect()
+    move |angle| angle - period * ((angle - mean) / period).round()
 }
 
 impl Rock {
@@ -155,10 +156,17 @@ impl Rock {
     /// With the defaults added, and measured azimuths gathered on one side of north.
     pub fn completed(&self, mut variables: Vec<NamedVariable>) -> Vec<NamedVariable> {
         for variable in &mut variables {
-            let period = catalogue::AZIMUTHS.iter().find(|(name, _)| *name == variable.name);
-            if let (Some(&(_, period)), Distribution::Empirical(degrees)) = (period, &variable.distribution) {
-                variable.distribution = Distribution::empirical(around_their_mean(degrees, period));
-            }
+            variable.distribution = match (catalogue::period(&variable.name), &variable.distribution) {
+                (Some(period), Distribution::Empirical(degrees)) => {
+                    let gathered = around_their_mean(degrees.iter().map(|&angle| (angle, 1.0)), period);
+                    Distribution::empirical(degrees.iter().copied().map(gathered).collect())
+                }
+                (Some(period), Distribution::Weighted(steps)) => {
+                    let gathered = around_their_mean(steps.atoms.iter().copied(), period);
+                    Distribution::weighted(steps.atoms.iter().map(|&(angle, weight)| (gathered(angle), weight)))
+                }
+                _ => continue,
+            };
         }
         for Entry { field, .. } in self.entries() {
             if let Some(default) = field.default.filter(|_| !self.has(&variables, field.name)) {
