@@ -2,6 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
 use super::Model;
 use crate::input::field::{number, text};
 use crate::input::{Check, Code, ErrorCode, Measure, Pointer, all, described, unknown_name};
@@ -16,8 +19,18 @@ described! {
         pub between: [String; 2] = text("Correlated variables").also(&["variables", "pair"]),
         /// It is that of the variables themselves, not of their normal scores.
         #[schema(example = 0.5)]
-        rho: f64 = number("Pearson's coefficient", Measure::RATIO.above(-1.0).below(1.0)).also(&["r", "correlation"]),
+        rho: f64 = number("Correlation coefficient", Measure::RATIO.above(-1.0).below(1.0)).also(&["r", "correlation"]),
+        measure: Option<CorrelationMeasure> = text("Measure of correlation").also(&["type", "method"]),
     }
+}
+
+/// Pearson's coefficient is that of the values, and Spearman's that of their ranks.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum CorrelationMeasure {
+    #[default]
+    Pearson,
+    Spearman,
 }
 
 /// Each variable's latest expansion, which scenarios that keep the variable can share.
@@ -35,6 +48,7 @@ pub fn apply(
     let one = |(index, pair @ Correlation { between: [a, b], .. }): (usize, &Correlation)| {
         let (at_pair, at) = (at.join(index).join("between"), at.join(index));
         pair.between().record(&at, check);
+        pair.measure().read_choice(&at, check);
         let rho = pair.rho().read(&at, check);
         if let Some((side, name)) =
             [a, b].into_iter().enumerate().find(|(_, name)| models.iter().all(|model| model.position(name).is_none()))
@@ -87,7 +101,10 @@ fn of_scores(
     let pairs = pairs.filter_map(|(index, pair)| {
         Some((index, pair, uncertain(model, &pair.between[0])?, uncertain(model, &pair.between[1])?))
     });
-    all(pairs.map(|(index, Correlation { between: [first, second], rho }, a, b)| {
+    all(pairs.map(|(index, Correlation { between: [first, second], rho, measure }, a, b)| {
+        if *measure == Some(CorrelationMeasure::Spearman) {
+            return Some((a, b, 2.0 * (std::f64::consts::FRAC_PI_6 * rho).sin()));
+        }
         check.may_go_on()?;
         for (name, distribution) in [(first, &model.joint.marginals[a]), (second, &model.joint.marginals[b])] {
             if known.get(name).is_none_or(|(expanded, _)| expanded != distribution) {
