@@ -22,6 +22,8 @@ pub struct Field<'a> {
     pub zero_is_blank: bool,
     /// Whether drillers often give it as a mud weight, which then earns advice and no refusal.
     pub is_leak_off: bool,
+    /// Whether tables that version 0.1.0 accepted may hold it unread, so that its own name counts only as another name.
+    pub is_recent: bool,
     /// The field that this column is the standard deviation of.
     pub spread_of: Option<&'a Field<'a>>,
 }
@@ -54,6 +56,7 @@ impl<'a> Field<'a> {
             is_required: false,
             zero_is_blank: false,
             is_leak_off: false,
+            is_recent: false,
             spread_of: None,
         }
     }

@@ -36,6 +36,10 @@ const ACCELERATION: Units =
 const RATIO: Units = &[("", 1.0), ("%", 0.01)];
 const TIME: Units = &[("s", 1.0), ("ms", 1e-3)];
 const YEARS: Units = &[("yr", 1.0)];
+const TEMPERATURE_CHANGE: Units = &[("K", 1.0), ("degC", 1.0), ("degF", 1.0 / 1.8)];
+const EXPANSION: Units = &[("1/K", 1.0), ("1/degC", 1.0), ("1/degF", 1.8)];
+const THERMAL_STRESS: Units =
+    &[("MPa/K", 1e6), ("MPa/degC", 1e6), ("kPa/K", 1e3), ("bar/K", 1e5), ("psi/degF", 1.8 * PSI)];
 
 /// Other spellings, in lower case.
 #[rustfmt::skip]
@@ -48,6 +52,8 @@ const SPELLINGS: &[(&str, &[&str])] = &[
     ("mpa", &["mpag", "mpaa"]), ("kpa", &["kpag", "kpaa"]), ("m/s", &["m/sec"]), ("cm/s", &["cm/sec"]),
     ("g", &["g's"]), ("cm/s2", &["gal", "cm/s/s", "cm/sec/sec", "cm/sec2"]), ("m/s2", &["m/s/s", "m/sec2"]),
     ("", &["-", "1", "fraction"]), ("%", &["percent", "pct"]),
+    ("degc", &["°c", "c"]), ("degf", &["°f", "f"]), ("1/k", &["/k", "k-1"]), ("1/degc", &["1/°c", "1/c"]), ("1/degf", &["1/°f", "1/f"]),
+    ("mpa/degc", &["mpa/°c", "mpa/c"]), ("psi/degf", &["psi/°f", "psi/f"]),
     ("s", &["sec", "second", "seconds"]), ("yr", &["y", "year", "years"]),
 ];
 
@@ -75,6 +81,10 @@ pub enum Dimension {
     Percent,
     Seconds,
     Years,
+    Modulus,
+    TemperatureChange,
+    Expansion,
+    ThermalStress,
     /// A user's own variable: a unit converts it to the first default unit of that kind.
     Any,
 }
@@ -122,6 +132,10 @@ impl Dimension {
             Self::Percent => ("%", RATIO),
             Self::Seconds => ("s", TIME),
             Self::Years => ("yr", YEARS),
+            Self::Modulus => ("GPa", PRESSURE),
+            Self::TemperatureChange => ("K", TEMPERATURE_CHANGE),
+            Self::Expansion => ("1/K", EXPANSION),
+            Self::ThermalStress => ("MPa/K", THERMAL_STRESS),
         }
     }
 

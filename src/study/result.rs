@@ -242,7 +242,7 @@ pub struct SobolResult {
 pub struct StressState {
     pub cohesion: f64,
     pub friction_coefficient: f64,
-    /// Before the pressure change.
+    /// Before the changes of pressure and temperature.
     pub before: EffectiveStresses,
     pub after: EffectiveStresses,
 }

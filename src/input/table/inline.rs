@@ -160,7 +160,7 @@ fn meanings<'k, 'a>(
         }
         let unit = if field.measure.is_some() { header.unit(field) } else { HeaderUnit::Unstated };
         if earlier.is_none() {
-            let matched_by = if own[position].is_some() { MatchedBy::OwnName } else { MatchedBy::OtherName };
+            let matched_by = if own[position].is_some() { MatchedBy::own_name_of(field) } else { MatchedBy::OtherName };
             draft.add_column(field, position, Some(header), matched_by);
         }
         Some((*key, Meaning::Column(earlier.unwrap_or(draft.readings.len() - 1), unit)))

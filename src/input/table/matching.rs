@@ -15,6 +15,12 @@ pub enum MatchedBy {
     OtherName,
 }
 
+impl MatchedBy {
+    pub fn own_name_of(field: &Field) -> Self {
+        if field.is_recent { Self::OtherName } else { Self::OwnName }
+    }
+}
+
 /// A column, from 0, and why it was taken.
 pub type Match = (usize, MatchedBy);
 
@@ -157,7 +163,9 @@ impl<'a> Matcher<'a> {
                 (!ignored[column] && !taken.contains(&Some(column)) && !belongs_elsewhere(header))
                     .then_some((rank, column))
             });
-            Ok(best(ranked).map_err(|both| ambiguous(field, both))?.map(|column| (column, MatchedBy::OwnName)))
+            Ok(best(ranked)
+                .map_err(|both| ambiguous(field, both))?
+                .map(|column| (column, MatchedBy::own_name_of(field))))
         };
         fields.iter().enumerate().map(own).collect()
     }

@@ -12,7 +12,7 @@ use crate::numeric::{Expr, Graph};
 use crate::reliability::System;
 use crate::study::rock::{
     COHESION_RULE, CaprockVariables, CohesionRule, Rock, STRESS_PATH_RULE, State, StressPathRule, Values, catalogue,
-    warn_of_depth_in_feet,
+    is_elastic, warn_of_depth_in_feet,
 };
 use crate::study::{
     Analysis, Correlation, Mode, Model, NamedVariable, Output, Physics, ScenarioInput, Study, StudyInput,
@@ -95,7 +95,12 @@ impl Input for CaprockInput {
             (self.cohesion_rule().read_choice(at, check), self.stress_path_rule().read_choice(at, check));
         self.tensile_cutoff().record(at, check);
         let CaprockInput { variables, scenarios, correlations, analysis, tensile_cutoff, .. } = self;
-        let rock = Rock { own: catalogue::CAPROCK, cohesion_rule, stress_path_rule };
+        let rock = Rock {
+            own: catalogue::CAPROCK,
+            cohesion_rule,
+            stress_path_rule,
+            is_elastic: is_elastic(&variables.0, scenarios.as_deref().unwrap_or_default()),
+        };
         let physics = CaprockPhysics { rock, cutoff: tensile_cutoff };
         let study = Study::check(
             StudyInput { variables: variables.0, scenarios, correlations, analysis },

@@ -5,7 +5,7 @@ use crate::input::{Check, Pointer, described};
 use crate::kinds::definition::Input;
 use crate::study::rock::fault::FaultPhysics;
 use crate::study::rock::{
-    COHESION_RULE, CohesionRule, FaultVariables, STRESS_PATH_RULE, StressPathRule, warn_of_depth_in_feet,
+    COHESION_RULE, CohesionRule, FaultVariables, STRESS_PATH_RULE, StressPathRule, is_elastic, warn_of_depth_in_feet,
 };
 use crate::study::{Analysis, Correlation, ScenarioInput, Study, StudyInput};
 
@@ -31,7 +31,11 @@ impl Input for FaultInput {
         let (cohesion_rule, stress_path_rule) =
             (self.cohesion_rule().read_choice(at, check), self.stress_path_rule().read_choice(at, check));
         let FaultInput { variables, scenarios, correlations, analysis, .. } = self;
-        let physics = FaultPhysics::new(cohesion_rule, stress_path_rule);
+        let physics = FaultPhysics::new(
+            cohesion_rule,
+            stress_path_rule,
+            is_elastic(&variables.0, scenarios.as_deref().unwrap_or_default()),
+        );
         let study = Study::check(
             StudyInput { variables: variables.0, scenarios, correlations, analysis },
             &physics,

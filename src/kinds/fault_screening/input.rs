@@ -8,7 +8,7 @@ use crate::input::{Check, Entries, Pointer, Quantity, described};
 use crate::kinds::definition::Input;
 use crate::study::rock::fault::FaultPhysics;
 use crate::study::rock::fault_list::{DESCRIPTIVE, ListInput};
-use crate::study::rock::{COHESION_RULE, CohesionRule, FaultVariables, STRESS_PATH_RULE, StressPathRule};
+use crate::study::rock::{COHESION_RULE, CohesionRule, FaultVariables, STRESS_PATH_RULE, StressPathRule, is_elastic};
 use crate::study::{Correlation, Plan};
 
 described! {
@@ -46,7 +46,11 @@ impl Input for ScreeningInput {
             spread: &self.spread,
             correlations: &self.correlations,
         };
-        let list = given.read(FaultPhysics::new(cohesion_rule, stress_path_rule), at, check);
+        let list = given.read(
+            FaultPhysics::new(cohesion_rule, stress_path_rule, is_elastic(&self.variables.0, &[])),
+            at,
+            check,
+        );
         Some(Screening { list: list?, plan: Plan::probability_only(effort?) })
     }
 }

@@ -1,4 +1,4 @@
-//! The stress state, and how a change of pore pressure moves it.
+//! The stress state, and how a change of pore pressure or temperature moves it.
 
 use crate::numeric::Real;
 
@@ -25,6 +25,8 @@ pub struct Loading<R> {
     pub vertical_path: R,
     pub horizontal_path: R,
     pub biot: R,
+    /// The change of both horizontal stresses with temperature; negative for cooling.
+    pub thermal_stress: R,
 }
 
 impl<R: Real> Stresses<R> {
@@ -33,8 +35,8 @@ impl<R: Real> Stresses<R> {
         let relief = |path: R| pore_pressure - (path - loading.biot) * loading.pressure_change;
         Self {
             vertical: self.vertical - relief(loading.vertical_path),
-            max_horizontal: self.max_horizontal - relief(loading.horizontal_path),
-            min_horizontal: self.min_horizontal - relief(loading.horizontal_path),
+            max_horizontal: self.max_horizontal - relief(loading.horizontal_path) + loading.thermal_stress,
+            min_horizontal: self.min_horizontal - relief(loading.horizontal_path) + loading.thermal_stress,
         }
     }
 
@@ -68,6 +70,11 @@ pub fn poisson_from_velocities<R: Real>(vp_vs_ratio: R) -> R {
 /// The horizontal stress path of a wide reservoir that cannot strain sideways.
 pub fn uniaxial_path<R: Real>(poisson: R, biot: R) -> R {
     biot * (poisson * 2.0).one_minus() / poisson.one_minus()
+}
+
+/// MPa for each kelvin, in a wide, thin layer that cannot strain sideways. The modulus is in GPa, the expansion linear.
+pub fn thermal_coefficient<R: Real>(youngs_modulus: R, expansion: R, poisson: R) -> R {
+    youngs_modulus * 1e3 * expansion / poisson.one_minus()
 }
 
 /// The horizontal stress path of a reservoir bounded by normal faults.

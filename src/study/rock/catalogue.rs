@@ -1,6 +1,8 @@
 //! The geomechanical variables: the description of each, and which are alternatives to each other.
 
-use crate::input::Dimension::{Angle, Density, Gradient, Metres, Stress, Velocity};
+use crate::input::Dimension::{
+    Angle, Density, Expansion, Gradient, Metres, Modulus, Stress, TemperatureChange, ThermalStress, Velocity,
+};
 use crate::input::{Field, Measure, Notation};
 
 pub struct Entry {
@@ -31,6 +33,10 @@ impl Entry {
 
     const fn never_zero(self) -> Self {
         Self { field: self.field.never_zero(), ..self }
+    }
+
+    const fn recent(self) -> Self {
+        Self { field: Field { is_recent: true, ..self.field }, ..self }
     }
 
     const fn remark(self, remark: &'static str) -> Self {
@@ -107,6 +113,15 @@ pub const SHARED: &[Entry] = &[
         .remark("It is the change of vertical stress for each unit of pressure change.").also(&["γv", "gamma v"]),
     entry("biot", "Biot's coefficient", Measure::PROBABILITY).by_default(1.0).remark("It acts on the change alone.")
         .also(&["Biot coefficient", "Biot's coefficient", "Biot alpha"]),
+    entry("temperature_change", "Change of temperature", Measure::of(TemperatureChange).usually(0.0, 200.0)).recent()
+        .remark("It is negative for cooling, and needs `thermal_stress_coefficient` or `youngs_modulus`."),
+    entry("thermal_stress_coefficient", "Change of horizontal stress for each kelvin", Measure::of(ThermalStress).from(0.0).usually(0.001, 3.0))
+        .recent(),
+    entry("youngs_modulus", "Young's modulus", Measure::of(Modulus).above(0.0).usually(0.05, 200.0)).recent()
+        .in_place_of("thermal_stress_coefficient").remark("It needs `thermal_expansion` and Poisson's ratio.")
+        .also(&["Young's modulus", "Young modulus"]),
+    entry("thermal_expansion", "Linear coefficient of thermal expansion", Measure::of(Expansion).from(0.0).usually(1e-6, 1e-4))
+        .recent().remark("It is used with `youngs_modulus`.").also(&["thermal expansion coefficient"]),
 ];
 
 #[rustfmt::skip]
@@ -135,3 +150,9 @@ pub fn period(name: &str) -> Option<f64> {
         _ => None,
     }
 }
+
+/// What injection does to the rock.
+pub const CHANGES: [&str; 2] = ["pressure_change", "temperature_change"];
+/// The total stresses and the pore pressure before those changes, which can be measured however they were given.
+pub const INITIAL_STATE: [&str; 4] =
+    ["vertical_stress", "max_horizontal_stress", "min_horizontal_stress", "pore_pressure"];

@@ -14,8 +14,8 @@ fn is_nil_anisotropy(variable: &NamedVariable) -> bool {
 }
 
 impl FaultPhysics {
-    pub fn new(cohesion_rule: CohesionRule, stress_path_rule: StressPathRule) -> Self {
-        Self(Rock { own: catalogue::FAULT, cohesion_rule, stress_path_rule })
+    pub fn new(cohesion_rule: CohesionRule, stress_path_rule: StressPathRule, is_elastic: bool) -> Self {
+        Self(Rock { own: catalogue::FAULT, cohesion_rule, stress_path_rule, is_elastic })
     }
 
     /// Why these variables describe no fault.

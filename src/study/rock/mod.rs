@@ -17,7 +17,7 @@ pub use self::state::{State, Values};
 use crate::input::field::text;
 use crate::input::{Cause, Entries, ErrorCode, Field, Variable, schema, unknown_field};
 use crate::probability::Distribution;
-use crate::study::NamedVariable;
+use crate::study::{NamedVariable, ScenarioInput};
 
 /// How cohesion follows from unconfined compressive strength.
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -46,6 +46,8 @@ pub struct Rock {
     pub own: &'static [Entry],
     pub cohesion_rule: CohesionRule,
     pub stress_path_rule: StressPathRule,
+    /// Whether the request gives Young's modulus. Poisson's ratio then has a use beside a given stress path.
+    pub is_elastic: bool,
 }
 
 /// A `variables` object whose schema lists the catalogue.
@@ -90,6 +92,11 @@ fn around_their_mean(atoms: impl Iterator<Item = (f64, f64)> + Clone, period: f6
     move |angle| angle - period * ((angle - mean) / period).round()
 }
 
+/// Whether the base or any scenario gives Young's modulus.
+pub fn is_elastic(variables: &Entries<Variable>, scenarios: &[ScenarioInput]) -> bool {
+    variables.keys().chain(scenarios.iter().flat_map(ScenarioInput::names)).any(|name| name == "youngs_modulus")
+}
+
 impl Rock {
     pub fn entries(&self) -> impl Iterator<Item = &'static Entry> + Clone + use<> {
         catalogue::SHARED.iter().chain(self.own)
@@ -104,7 +111,13 @@ impl Rock {
         self.entry(name).map(|entry| (entry.field, entry.wraps())).ok_or_else(unknown)
     }
 
+    /// Whether giving one rules out the other.
     pub fn are_alternatives(&self, a: &str, b: &str) -> bool {
+        let is_path = [a, b].map(|name| name == "horizontal_stress_path");
+        self.give_same_quantity(a, b) && !(self.is_elastic && is_path[0] != is_path[1])
+    }
+
+    fn give_same_quantity(&self, a: &str, b: &str) -> bool {
         self.entry(a).zip(self.entry(b)).is_some_and(|(a, b)| a.quantity == b.quantity)
     }
 
@@ -118,7 +131,7 @@ impl Rock {
     }
 
     pub fn has(&self, variables: &[NamedVariable], quantity: &str) -> bool {
-        variables.iter().any(|variable| self.are_alternatives(&variable.name, quantity))
+        variables.iter().any(|variable| self.give_same_quantity(&variable.name, quantity))
     }
 
     /// Why `quantity` is missing, if it is.
@@ -149,6 +162,27 @@ impl Rock {
                 ErrorCode::ConflictingFields
                     .because("water_depth is greater than depth, which is measured from sea level"),
             );
+        }
+        errors.extend(self.cooling_errors(variables));
+        errors
+    }
+
+    fn cooling_errors(&self, variables: &[NamedVariable]) -> Vec<Cause> {
+        let find = |name: &str| variables.iter().find(|variable| variable.name == name);
+        let (has_modulus, has_poisson) =
+            (find("youngs_modulus").is_some(), find("poisson_ratio").or(find("vp_vs_ratio")).is_some());
+        let mut errors = Vec::new();
+        if find("temperature_change").is_some() {
+            errors.extend(self.lack(variables, "thermal_stress_coefficient", ", since temperature_change is given"));
+            if has_modulus {
+                errors.extend(self.lack(variables, "thermal_expansion", ", since youngs_modulus is given"));
+                let detail = "needs poisson_ratio or vp_vs_ratio, since youngs_modulus is given";
+                errors.extend((!has_poisson).then(|| ErrorCode::MissingField.because(detail)));
+            }
+        }
+        if has_poisson && find("horizontal_stress_path").is_some() && !has_modulus {
+            let detail = "has both horizontal_stress_path and Poisson's ratio, which only youngs_modulus allows; keep one of them";
+            errors.push(ErrorCode::ConflictingFields.because(detail));
         }
         errors
     }

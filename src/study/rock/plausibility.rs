@@ -101,11 +101,26 @@ impl Rock {
                 format_args!("{at}: cohesion_rule is used only with ucs, p_wave_velocity or porosity"),
             );
         }
-        if self.stress_path_rule != StressPathRule::default() && lacks(&["poisson_ratio", "vp_vs_ratio"]) {
+        if self.stress_path_rule != StressPathRule::default()
+            && (lacks(&["poisson_ratio", "vp_vs_ratio"]) || !lacks(&["horizontal_stress_path"]))
+        {
             check.warn(
                 Code::IgnoredInput,
-                format_args!("{at}: stress_path_rule is used only with poisson_ratio or vp_vs_ratio"),
+                format_args!("{at}: stress_path_rule is used only where poisson_ratio or vp_vs_ratio sets the path"),
             );
+        }
+        for (name, needed) in [
+            ("thermal_stress_coefficient", "temperature_change"),
+            ("youngs_modulus", "temperature_change"),
+            ("thermal_expansion", "youngs_modulus"),
+        ] {
+            if !lacks(&[name]) && lacks(&[needed]) {
+                check.warn(Code::IgnoredInput, format_args!("{at}: {name} is used only with {needed}"));
+            }
+        }
+        if values.get("temperature_change").is_some_and(|change| change > 0.0) {
+            let message = "temperature_change is positive, which is heating and raises the horizontal stresses; cooling is negative";
+            check.warn(Code::SuspectValue, format_args!("{at}: {message}"));
         }
         let effective = self.state(values).effective;
         if effective.max_horizontal < effective.min_horizontal - 1e-9 {

@@ -1,5 +1,6 @@
 //! From whichever variables were given to effective stresses and strength.
 
+use super::catalogue::CHANGES;
 use super::{CohesionRule, Rock, StressPathRule};
 use crate::models::geomechanics::fault::Plane;
 use crate::models::geomechanics::strength::{self, Friction};
@@ -25,6 +26,22 @@ impl<R: Real> Values<'_, R> {
         self.get(name).unwrap_or(0.0.into())
     }
 
+    fn poisson(self) -> Option<R> {
+        self.get("poisson_ratio").or_else(|| self.get("vp_vs_ratio").map(stress::poisson_from_velocities))
+    }
+
+    fn thermal_stress(self) -> R {
+        let elastic = || {
+            Some(stress::thermal_coefficient(
+                self.get("youngs_modulus")?,
+                self.get("thermal_expansion")?,
+                self.poisson()?,
+            ))
+        };
+        let coefficient = self.get("thermal_stress_coefficient").or_else(elastic);
+        coefficient.zip(self.get("temperature_change")).map_or(0.0.into(), |(coefficient, change)| coefficient * change)
+    }
+
     fn direct_or_by_gradient(self, name: &str) -> Option<R> {
         self.get(name).or_else(|| Some(self.get(&format!("{name}_gradient"))? * self.or_zero("depth")))
     }
@@ -32,14 +49,15 @@ impl<R: Real> Values<'_, R> {
 
 #[derive(Clone, Copy)]
 pub struct State<R> {
-    /// After the pressure change.
+    /// After the changes of pressure and temperature.
     pub effective: Stresses<R>,
     pub cohesion: R,
     pub friction: Friction<R>,
 }
 
 impl Rock {
-    pub fn state<R: Real>(&self, values: Values<R>) -> State<R> {
+    /// The total stresses and the pore pressure, before any change.
+    pub fn initial<R: Real>(&self, values: Values<R>) -> (Stresses<R>, R) {
         let by_density = || {
             stress::overburden(
                 values.or_zero("overburden_density"),
@@ -53,7 +71,11 @@ impl Rock {
         let min_horizontal = values.direct_or_by_gradient("min_horizontal_stress").unwrap_or_else(by_k0);
         let by_anisotropy = || min_horizontal * (values.or_zero("horizontal_anisotropy") + 1.0);
         let max_horizontal = values.direct_or_by_gradient("max_horizontal_stress").unwrap_or_else(by_anisotropy);
+        (Stresses { vertical, max_horizontal, min_horizontal }, pore_pressure)
+    }
 
+    pub fn state<R: Real>(&self, values: Values<R>) -> State<R> {
+        let (total, pore_pressure) = self.initial(values);
         let by_angle = || Friction::from_angle(values.or_zero("friction_angle"));
         let friction = values.get("friction_coefficient").map_or_else(by_angle, Friction::from_coefficient);
         let biot = values.or_zero("biot");
@@ -62,15 +84,15 @@ impl Rock {
             vertical_path: values.or_zero("vertical_stress_path"),
             horizontal_path: self.horizontal_path(values, friction, biot),
             biot,
+            thermal_stress: values.thermal_stress(),
         };
-        let effective = Stresses { vertical, max_horizontal, min_horizontal }.effective(pore_pressure, loading);
+        let effective = total.effective(pore_pressure, loading);
         State { effective, cohesion: self.cohesion(values, friction), friction }
     }
 
     fn horizontal_path<R: Real>(&self, values: Values<R>, friction: Friction<R>, biot: R) -> R {
-        let poisson =
-            values.get("poisson_ratio").or_else(|| values.get("vp_vs_ratio").map(stress::poisson_from_velocities));
-        match (poisson, self.stress_path_rule) {
+        // Beside a given path, Poisson's ratio serves only for cooling.
+        match (values.poisson().filter(|_| values.get("horizontal_stress_path").is_none()), self.stress_path_rule) {
             (None, _) => values.or_zero("horizontal_stress_path"),
             (Some(poisson), StressPathRule::Uniaxial) => stress::uniaxial_path(poisson, biot),
             (Some(poisson), StressPathRule::Faulted) => stress::faulted_path(poisson, friction.sin, biot),
@@ -95,7 +117,7 @@ impl Rock {
     pub fn stress_state(&self, variables: &[NamedVariable]) -> StressState {
         let at = |keeps_change: bool| {
             let mean = |variable: &NamedVariable| {
-                if keeps_change || variable.name != "pressure_change" { variable.distribution.mean() } else { 0.0 }
+                if keeps_change || !CHANGES.contains(&&*variable.name) { variable.distribution.mean() } else { 0.0 }
             };
             let means: Vec<f64> = variables.iter().map(mean).collect();
             let values = Values { variables, values: &means };
