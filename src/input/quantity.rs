@@ -38,6 +38,20 @@ pub(super) fn from_text(text: &str, measure: Measure, at: &Pointer, check: &mut 
 }
 
 impl Quantity {
+    pub fn states_unit(&self) -> bool {
+        !matches!(self, Self::Plain(_) | Self::WithUnit(ValueWithUnit { unit: None, .. }))
+    }
+
+    /// In this unit, unless it states its own.
+    pub fn or_in(&self, unit: Option<&str>) -> Self {
+        match *self {
+            Self::Plain(value) | Self::WithUnit(ValueWithUnit { value, unit: None }) => {
+                Self::WithUnit(ValueWithUnit { value, unit: unit.map(String::from) })
+            }
+            _ => self.clone(),
+        }
+    }
+
     /// The value in the field's own unit, checked and entered in the ledger. `at` is the value's own place.
     pub fn read(&self, field: &Field, at: &Pointer, check: &mut Check) -> Option<f64> {
         let measure = field.measure();

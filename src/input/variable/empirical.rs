@@ -50,8 +50,7 @@ impl Values {
         let file = TableFile { file, columns: Entries(vec![("values".into(), name)]), ignore, decimal_mark };
         let layout = Layout { blanks: Blanks::LeftOut, ..Layout::of(&column, MOST_VALUES) };
         let table = TableSource::File(file).read(&layout, at, check)?;
-        let default_unit = Some(field.dimension().unit()).filter(|unit| unit.len() > 1).unwrap_or("(m)");
-        let has_own_unit = table.factor("values") != Some(1.0) || table.title("values").contains(default_unit);
+        let has_own_unit = table.states_unit("values");
         let agrees = unit.is_none() || !has_own_unit || table.factor("values") == Some(factor);
         let detail = "has a unit in the file that differs from the variable's `unit`; keep one of them";
         check.require(agrees, at, ErrorCode::WrongUnit, detail)?;
