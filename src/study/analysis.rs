@@ -6,7 +6,7 @@ use super::result::Method;
 use super::{Model, Scenario};
 use crate::assessment::sampling::{SAMPLES, SamplingOptions, TARGET_COV};
 use crate::input::field::{number, text};
-use crate::input::{Check, Entries, ErrorCode, Measure, Pointer, all, described, unknown_name};
+use crate::input::{Check, Code, Entries, ErrorCode, Measure, Pointer, all, described, unknown_name};
 use crate::reliability::Effort;
 
 const MOST_FRAGILITY_VALUES: usize = 200;
@@ -133,6 +133,22 @@ impl Plan {
         methods.iter().for_each(|methods| _ = check.count(methods.len(), 1..=usize::MAX, &at.join("methods")));
         let models: Vec<&Model> = scenarios?.iter().map(|scenario| &scenario.model).collect();
 
+        let is_observed = !models[0].likelihood.is_empty();
+        if is_observed && methods.iter().flatten().any(|method| method.sampler().is_none()) {
+            let instead = if methods.iter().flatten().any(|method| method.sampler().is_some()) {
+                "the samplers named"
+            } else {
+                "the checked default"
+            };
+            check.warn(
+                Code::IgnoredInput,
+                format_args!(
+                    "{}: FORM and SORM cannot take observations, so Pf comes from {instead}",
+                    at.join("methods")
+                ),
+            );
+        }
+
         let known = || models[0].outputs.iter().map(|output| output.name.as_str());
         let require_output = |name: &str, at: Pointer, check: &mut Check| {
             if models[0].output(name).is_none() {
@@ -154,6 +170,9 @@ impl Plan {
                 ErrorCode::OutOfRange,
                 format_args!("must be from 1 to {MOST_SOBOL_SAMPLES}"),
             );
+            let detail =
+                "Sobol indices are defined only for independent variables, and observations make them dependent";
+            check.require(!is_observed, &at, ErrorCode::ConflictingFields, detail);
             let is_correlated =
                 models.iter().any(|model| (0..model.variables.len()).any(|i| model.joint.is_correlated(i)));
             check.require(

@@ -7,7 +7,7 @@ use super::{Model, Plan, Scenario, modes};
 use crate::assessment::RunError;
 use crate::assessment::summary::Chance;
 use crate::input::{Code, Warning, significant};
-use crate::numeric::{Graph, Program};
+use crate::numeric::Program;
 use crate::probability::Key;
 use crate::reliability::checked::Verdict;
 use crate::reliability::evidence::{Likelihood, Posterior, Precision, Sketch, chance_of, updated_weights};
@@ -23,6 +23,12 @@ pub struct Updated {
 }
 
 impl Updated {
+    /// Each scenario's weight after the evidence, its model and its posterior.
+    pub fn of<'a>(&'a self, scenarios: &'a [Scenario]) -> Vec<(f64, &'a Model, Option<&'a Posterior>)> {
+        let parts = self.weights.iter().zip(scenarios).zip(&self.posteriors);
+        parts.map(|((weight, scenario), posterior)| (*weight, &scenario.model, posterior.as_ref())).collect()
+    }
+
     /// For `held`, which are these `scenarios` with `variable` at some value. Where the observations do not depend on
     /// that variable, as when survival names its own value of it, they need not be weighed again.
     pub fn at_held_value(
@@ -75,6 +81,11 @@ pub fn update(scenarios: &[Scenario], effort: Effort, key: Key, progress: Progre
         Some(weights) => Ok(Updated { posteriors, weights }),
         None => Err(RunError::Failed(why_impossible(scenarios, key, progress)?)),
     }
+}
+
+/// The same error, with words before it that say what it concerns.
+pub fn opened_by(error: RunError, opening: &str) -> RunError {
+    if let RunError::Failed(why) = error { RunError::Failed(format!("{opening}{why}")) } else { error }
 }
 
 /// Names the first observation that the variables and the earlier ones leave no room for.
@@ -174,26 +185,15 @@ pub fn prior_chance(
     Ok(Chance::weighted(&parts))
 }
 
-/// The probability that `margin` fails, after the evidence if there is any. It is as rough as `effort` allows.
+/// The probability that a further `margin` of the model fails, after the evidence.
 pub fn chance_after(
-    model: &Model,
-    posterior: Option<&Posterior>,
+    posterior: &Posterior,
     margin: &Program,
     effort: Effort,
     key: Key,
     progress: Progress,
 ) -> Result<f64, Cancelled> {
-    let plan = Plan::probability_only(effort);
-    Ok(modes::assess(&model.with_margin(margin.clone()), posterior, &plan, key, progress, &mut Vec::new())?.chance.pf)
-}
-
-/// A variable or derived quantity of this model, as a program, with its unit.
-fn quantity(model: &Model, name: &str) -> Option<(Program, &'static str)> {
-    let derived = model.derived.iter().find(|own| own.name == name).map(|own| (own.program.clone(), own.unit));
-    derived.or_else(|| {
-        let (graph, position) = (Graph::default(), model.position(name)?);
-        Some((graph.compile(graph.input(position)), model.variables[position].measure.dimension.unit()))
-    })
+    Ok(posterior.probability(margin, None, effort, key, progress)?.checked.estimate.pf)
 }
 
 /// Each uncertain variable and derived quantity, before and after, over the scenarios that have it.
@@ -218,7 +218,7 @@ pub fn summarise(
     let mut sketches: [IndexMap<&str, Vec<(f64, Sketch)>>; 2] = Default::default();
     for (index, Scenario { model, weight, .. }) in scenarios.iter().enumerate() {
         let (key, progress) = (key.number(index), progress.part(index, scenarios.len()));
-        let own: Vec<_> = names.iter().filter_map(|&name| Some((name, quantity(model, name)?))).collect();
+        let own: Vec<_> = names.iter().filter_map(|&name| Some((name, model.quantity(name)?))).collect();
         units.extend(own.iter().map(|(name, (_, unit))| (*name, *unit)));
         let wanted: Vec<_> = own.iter().map(|(_, (program, _))| (program, Precision::VARIABLE)).collect();
         let before = Posterior::new(&model.joint, &Likelihood::default(), Effort::DEFAULT, key, progress)?;

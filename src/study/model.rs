@@ -2,7 +2,7 @@
 
 use super::result::SurfaceFit;
 use crate::input::Measure;
-use crate::numeric::Program;
+use crate::numeric::{Graph, Program};
 use crate::probability::{Distribution, Joint};
 use crate::reliability::System;
 use crate::reliability::evidence::Likelihood;
@@ -70,6 +70,18 @@ impl Model {
 
     pub fn output(&self, name: &str) -> Option<&Output> {
         self.outputs.iter().find(|output| output.name == name)
+    }
+
+    pub fn derived(&self, name: &str) -> Option<&Output> {
+        self.derived.iter().find(|derived| derived.name == name)
+    }
+
+    /// A derived quantity or a variable, as a program, with its unit.
+    pub fn quantity(&self, name: &str) -> Option<(Program, &'static str)> {
+        self.derived(name).map(|derived| (derived.program.clone(), derived.unit)).or_else(|| {
+            let (graph, position) = (Graph::default(), self.position(name)?);
+            Some((graph.compile(graph.input(position)), self.variables[position].measure.dimension.unit()))
+        })
     }
 
     /// The uncertain variables, each with its position.

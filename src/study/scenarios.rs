@@ -2,11 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::{Analysis, Correlation, Model, NamedVariable, Scenario, correlation};
+use super::observations::Observations;
+use super::physics::MOST_VARIABLES;
+use super::{Analysis, Correlation, Model, ObservationInput, Physics, Scenario, correlation};
 use crate::input::field::{number, text};
-use crate::input::{Check, Entries, ErrorCode, Field, Measure, Pointer, Variable, all, described, significant};
+use crate::input::{Check, Entries, ErrorCode, Measure, Pointer, Variable, all, described, significant};
 
-const MOST_VARIABLES: usize = 200;
 /// Weights such as 0.333 are rounded by people; they are scaled to sum to exactly 1.
 const WEIGHT_TOLERANCE: f64 = 1.001e-3;
 
@@ -35,60 +36,13 @@ pub struct StudyInput {
     pub variables: Entries<Variable>,
     pub scenarios: Option<Vec<ScenarioInput>>,
     pub correlations: Vec<Correlation>,
+    pub observations: Vec<ObservationInput>,
     pub analysis: Analysis,
-}
-
-/// What a kind knows about its variables.
-pub trait Physics {
-    /// The description of the variable `name`, and whether it wraps; an error if there is no such variable.
-    fn field<'n>(&self, name: &'n str) -> Result<(Field<'n>, bool), String>;
-    /// Whether the two are different ways to give one quantity.
-    fn are_alternatives(&self, a: &str, b: &str) -> bool;
-    fn model(&self, variables: Vec<NamedVariable>, at: &Pointer, check: &mut Check) -> Option<Model>;
-
-    /// Each variable of one object, if all are sound and no two give the same quantity.
-    fn check_variables(
-        &self,
-        given: &Entries<Variable>,
-        at: &Pointer,
-        check: &mut Check,
-    ) -> Option<Vec<NamedVariable>> {
-        check.count(given.0.len(), 0..=MOST_VARIABLES, at)?;
-        let one = |(index, (name, variable)): (usize, &(String, Variable))| {
-            let at = at.join(name);
-            check.name(name, &at);
-            let (field, wraps) =
-                self.field(name).map_err(|cause| check.error(&at, ErrorCode::UnknownVariable, cause)).ok()?;
-            let distribution = variable.read(&field, &at, check);
-            if let Some(earlier) = given.keys().take(index).find(|earlier| self.are_alternatives(earlier, name)) {
-                return check.refuse(
-                    &at,
-                    ErrorCode::ConflictingFields,
-                    format_args!("gives the same quantity as {earlier:?}; keep one of them"),
-                );
-            }
-            Some(NamedVariable { name: name.clone(), distribution: distribution?, measure: field.measure(), wraps })
-        };
-        all(given.0.iter().enumerate().map(one)).filter(|_| !check.is_unreadable(at))
-    }
-
-    fn overlay(&self, base: &[NamedVariable], own: Vec<NamedVariable>) -> Vec<NamedVariable> {
-        let mut variables = base.to_vec();
-        for variable in own {
-            match variables
-                .iter()
-                .position(|known| known.name == variable.name || self.are_alternatives(&known.name, &variable.name))
-            {
-                Some(place) => variables[place] = variable,
-                None => variables.push(variable),
-            }
-        }
-        variables
-    }
 }
 
 pub fn check(input: &StudyInput, physics: &impl Physics, at: &Pointer, check: &mut Check) -> Option<Vec<Scenario>> {
     let base = physics.check_variables(&input.variables, &at.join("variables"), check);
+    let observations = Observations::read(&input.observations, physics, &at.join("observations"), check);
     let mut scenarios = match &input.scenarios {
         None => vec![Scenario {
             name: "base".into(),
@@ -123,6 +77,7 @@ pub fn check(input: &StudyInput, physics: &impl Physics, at: &Pointer, check: &m
     };
     let mut models: Vec<&mut Model> = scenarios.iter_mut().map(|scenario| &mut scenario.model).collect();
     correlation::apply(&input.correlations, &mut models, &at.join("correlations"), check)?;
+    observations?.apply(&mut models, physics, check)?;
     record_use(input, &scenarios, physics, at, check);
     Some(scenarios)
 }
@@ -134,7 +89,8 @@ fn record_use(input: &StudyInput, scenarios: &[Scenario], physics: &impl Physics
         let own = input.scenarios.as_ref().map(|given| &given[index].variables);
         let programs =
             model.modes.iter().map(|mode| &mode.margin).chain(model.outputs.iter().map(|output| &output.program));
-        let used: HashSet<usize> = programs.flat_map(|program| program.inputs()).collect();
+        let used: HashSet<usize> =
+            programs.chain(model.likelihood.programs()).flat_map(|program| program.inputs()).collect();
         for (position, name) in model.names().enumerate() {
             // A variable that no equation takes still acts through one that it is correlated with.
             let is_used = used.contains(&position) || model.joint.is_correlated(position);

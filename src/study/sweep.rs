@@ -62,12 +62,7 @@ impl Sweep<'_> {
         let (Study { scenarios, plan, .. }, mut warnings) = (self.study, Vec::new());
         let held = self.study.given(self.variable, value);
         let updated = self.updated.at_held_value(scenarios, &held, self.variable, effort, self.key, progress).map_err(
-            |error| match error {
-                RunError::Failed(why) => {
-                    RunError::Failed(format!("With {} at {}: {why}", self.variable, significant(value, 4)))
-                }
-                other => other,
-            },
+            |error| evidence::opened_by(error, &format!("With {} at {}: ", self.variable, significant(value, 4))),
         )?;
         let plan = Plan { methods: plan.methods.clone(), ..Plan::probability_only(effort) };
         let mut parts = Vec::new();

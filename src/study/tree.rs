@@ -1,8 +1,8 @@
 //! A study as it was checked: the scenarios of an event tree, and the plan for each.
 
-use super::Plan;
 use super::model::Scenario;
-use super::scenarios::{self, Physics, StudyInput};
+use super::scenarios::{self, StudyInput};
+use super::{Physics, Plan};
 use crate::assessment::summary::Basis;
 use crate::input::{Check, ErrorCode, Pointer};
 

@@ -38,11 +38,6 @@ pub struct Formula {
     pub is_truth: bool,
 }
 
-/// A formula that uses no definitions. The program's inputs are `variables`, in order.
-pub fn compile(text: &str, variables: &[&str]) -> Result<Program, FormulaError> {
-    Ok(Scope::new(variables).compile(text)?.program)
-}
-
 impl Scope<'_> {
     pub fn compile(&self, text: &str) -> Result<Formula, FormulaError> {
         let (graph, expanded) = (Graph::default(), vec![None; self.definitions.len()]);

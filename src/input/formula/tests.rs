@@ -6,6 +6,10 @@ use crate::testing::seeded;
 
 const POINT: [f64; 2] = [0.7, -1.9];
 
+fn compile(text: &str, variables: &[&str]) -> Result<Program, FormulaError> {
+    Ok(Scope::new(variables).compile(text)?.program)
+}
+
 fn value(text: &str) -> f64 {
     compile(text, &["x", "y"]).unwrap().value(&[3.0, 2.0])
 }

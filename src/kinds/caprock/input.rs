@@ -15,7 +15,8 @@ use crate::study::rock::{
     is_elastic, warn_of_depth_in_feet,
 };
 use crate::study::{
-    Analysis, Correlation, Mode, Model, NamedVariable, Output, Physics, ScenarioInput, Study, StudyInput,
+    Analysis, Correlation, Mode, Model, NamedVariable, ObservationInput, Output, Physics, ScenarioInput, Study,
+    StudyInput,
 };
 
 described! {
@@ -26,6 +27,9 @@ described! {
         scenarios: Option<Vec<ScenarioInput>>,
         #[serde(default)]
         correlations: Vec<Correlation>,
+        /// What is known to have happened. Every probability and output is then conditional on it.
+        #[serde(default)]
+        observations: Vec<ObservationInput>,
         #[serde(default)]
         analysis: Analysis,
         cohesion_rule: Option<CohesionRule> = COHESION_RULE,
@@ -83,7 +87,7 @@ impl Physics for CaprockPhysics {
             Output::new("factor_of_safety", "", factor_of_safety),
             Output::new("fracture_margin", "MPa", graph.compile(effective.least())),
         ];
-        Some(Model::new(variables, modes, System::Series, outputs))
+        Some(Model { derived: self.rock.derived(&variables), ..Model::new(variables, modes, System::Series, outputs) })
     }
 }
 
@@ -94,7 +98,7 @@ impl Input for CaprockInput {
         let (cohesion_rule, stress_path_rule) =
             (self.cohesion_rule().read_choice(at, check), self.stress_path_rule().read_choice(at, check));
         self.tensile_cutoff().record(at, check);
-        let CaprockInput { variables, scenarios, correlations, analysis, tensile_cutoff, .. } = self;
+        let CaprockInput { variables, scenarios, correlations, observations, analysis, tensile_cutoff, .. } = self;
         let rock = Rock {
             own: catalogue::CAPROCK,
             cohesion_rule,
@@ -103,7 +107,7 @@ impl Input for CaprockInput {
         };
         let physics = CaprockPhysics { rock, cutoff: tensile_cutoff };
         let study = Study::check(
-            StudyInput { variables: variables.0, scenarios, correlations, analysis },
+            StudyInput { variables: variables.0, scenarios, correlations, observations, analysis },
             &physics,
             at,
             check,

@@ -12,5 +12,6 @@ pub const DEFINITION: Definition = Definition::new::<input::CaprockInput>(
         "draupne-caprock": "The Draupne caprock before injection, from Rahman et al. (2021).",
         "drake-caprock": "The upper Drake caprock before injection, from Rahman et al. (2022).",
         "caprock-from-stress": "A made-up caprock whose horizontal stress is the first prediction of stress-profile.",
+        "cooled-caprock": "A made-up caprock cooled by cold CO2, and the cooling at which its Pf reaches 1 in 1,000.",
     },
 );

@@ -4,21 +4,16 @@ use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::equations::{Equations, LimitStateSource};
 use super::run::Custom;
-use super::surface::Runs;
-use crate::input::field::text;
-use crate::input::{
-    Check, Code, Dimension, Entries, ErrorCode, Field, Measure, Pointer, Source, ValueRead, Variable, all, by_shape,
-    described, formula,
-};
+use crate::assessment::summary::Basis;
+use crate::input::field::{number, text};
+use crate::input::formula::Scope;
+use crate::input::{Check, Entries, ErrorCode, Given, Measure, Pointer, Variable, by_shape, described};
 use crate::kinds::definition::Input;
-use crate::numeric::{Expr, Graph, Program};
 use crate::reliability::System;
-use crate::study::{
-    Analysis, Correlation, Mode, Model, NamedVariable, Output, Physics, ScenarioInput, Study, StudyInput,
-};
+use crate::study::{Analysis, Correlation, ObservationInput, ScenarioInput, Study, StudyInput};
 
-const MOST_FORMULAS: usize = 32;
 /// Variables of the base and of all scenarios together.
 const MOST_NAMES: usize = 1000;
 
@@ -30,7 +25,12 @@ described! {
         variables: Entries<Variable>,
         #[schema(value_type = std::collections::HashMap<String, LimitStateSource>, example = json!({"g": "resistance - load"}))]
         limit_states: Entries<LimitStateSource> = text("Limit states").also(&["modes", "failure_modes"]),
-        system: Option<SystemKind> = text("System"),
+        /// Named formulas, which the other formulas and each other may use, in any order.
+        #[serde(default)]
+        #[schema(value_type = std::collections::HashMap<String, String>)]
+        definitions: Entries<String>,
+        system: Option<SystemInput> = text("System"),
+        basis: Option<CustomBasis> = text("Basis"),
         /// Formulas to summarise.
         #[serde(default)]
         #[schema(value_type = std::collections::HashMap<String, String>)]
@@ -38,21 +38,41 @@ described! {
         scenarios: Option<Vec<ScenarioInput>>,
         #[serde(default)]
         correlations: Vec<Correlation>,
+        /// What is known to have happened. Every probability and output is then conditional on it.
+        #[serde(default)]
+        observations: Vec<ObservationInput>,
         #[serde(default)]
         analysis: Analysis,
     }
 }
 
 by_shape! {
-    /// A formula, or a response surface over a simulator's runs.
-    enum LimitStateSource {
-        "a string" => Formula(String),
-        "an object" => Surface(Runs),
+    /// `series` by default.
+    enum SystemInput {
+        "a string" => Named(SystemKind),
+        "an object" => Counted(FailingCount),
     }
 }
 
-/// A series system fails when any limit state does, and a parallel one when all do.
+described! {
+    /// A system that fails when this many of its limit states do.
+    #[derive(Clone, Debug, Serialize)]
+    struct FailingCount {
+        at_least: u64 = number("Limit states that must fail", Measure::RATIO.from(1.0)).also(&["k", "k_of_n"]),
+    }
+}
+
+/// What the probability is of. A yearly one has no performance level, and is ranked apart in the register.
 #[derive(Clone, Copy, Default, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum CustomBasis {
+    #[default]
+    PerCase,
+    PerYear,
+}
+
+/// A series system fails when any limit state does, and a parallel one when all do.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 enum SystemKind {
     #[default]
@@ -60,101 +80,31 @@ enum SystemKind {
     Parallel,
 }
 
-/// The equations, compiled once over every name that the base or any scenario defines.
-struct Equations {
-    names: Vec<String>,
-    /// None after a fault in any of them.
-    compiled: Option<(Vec<Mode>, Vec<Output>)>,
-    system: System,
-}
-
-fn compile(text: &str, label: &str, names: &[&str], at: &Pointer, check: &mut Check) -> Option<Program> {
-    check.ledger.add(ValueRead::new(&Field::text("", label), at, Source::Given).saying(text));
-    formula::compile(text, names).map_err(|error| check.error(at, ErrorCode::InvalidFormula, error)).ok()
-}
-
-fn compile_all(
-    input: &CustomInput,
-    names: &[&str],
-    at: &Pointer,
-    check: &mut Check,
-) -> Option<(Vec<Mode>, Vec<Output>)> {
-    let (at_modes, at_outputs) = (at.join("limit_states"), at.join("outputs"));
-    check.count(input.limit_states.0.len(), 1..=MOST_FORMULAS, &at_modes).zip(check.count(
-        input.outputs.0.len(),
-        0..=MOST_FORMULAS,
-        &at_outputs,
-    ))?;
-    let modes = all(input.limit_states.0.iter().map(|(name, source)| {
-        let at = at_modes.join(name);
-        check.name(name, &at);
-        match source {
-            LimitStateSource::Formula(text) => {
-                Some(Mode::new(name, compile(text, &format!("Limit state {name}"), names, &at, check)?, None))
+impl CustomInput {
+    fn read_system(&self, at: &Pointer, check: &mut Check) -> Option<System> {
+        let count = self.limit_states.0.len();
+        let named = match &self.system {
+            Some(SystemInput::Counted(given)) => {
+                let at_least = given.at_least().within(|measure| measure.to(count.max(1) as f64));
+                return Some(System::at_least(at_least.read(&at.join("system"), check)? as usize, count));
             }
-            LimitStateSource::Surface(runs) => runs.fit(name, names, &at, check),
-        }
-    }));
-    let outputs = all(input.outputs.0.iter().map(|(name, text)| {
-        check.name(name, &at_outputs.join(name));
-        Some(Output::new(name, "", compile(text, &format!("Output {name}"), names, &at_outputs.join(name), check)?))
-    }));
-    let (modes, mut outputs) = modes.zip(outputs)?;
-    // A limit state can be summarised too, when `analysis` names it.
-    let unclaimed = modes.iter().filter(|mode| input.outputs.get(&mode.name).is_none());
-    outputs
-        .extend(unclaimed.map(|mode| Output { is_default: false, ..Output::new(&mode.name, "", mode.margin.clone()) }));
-    Some((modes, outputs))
-}
-
-impl Physics for Equations {
-    fn field<'n>(&self, name: &'n str) -> Result<(Field<'n>, bool), String> {
-        Ok((Field::number(name, name, Measure::of(Dimension::Any)), false))
+            Some(SystemInput::Named(kind)) => Some(*kind),
+            None => None,
+        };
+        Some(match (Given { field: self.system().field, value: &named }).read_choice(at, check) {
+            SystemKind::Series => System::Series,
+            SystemKind::Parallel => System::Parallel,
+        })
     }
 
-    fn are_alternatives(&self, _: &str, _: &str) -> bool {
-        false
-    }
-
-    fn model(&self, variables: Vec<NamedVariable>, at: &Pointer, check: &mut Check) -> Option<Model> {
-        let (mut modes, mut outputs) = self.compiled.clone()?;
-        let positions: Vec<Option<usize>> =
-            self.names.iter().map(|name| variables.iter().position(|variable| variable.name == *name)).collect();
-        for program in
-            modes.iter_mut().map(|mode| &mut mode.margin).chain(outputs.iter_mut().map(|output| &mut output.program))
-        {
-            if let Some(missing) = program.inputs().find(|&input| positions[input].is_none()) {
-                return check.refuse(
-                    at,
-                    ErrorCode::MissingField,
-                    format_args!("needs {:?}, which a formula uses and only other scenarios give", self.names[missing]),
-                );
-            }
-            if program.inputs().any(|input| positions[input] != Some(input)) {
-                let graph = Graph::default();
-                let inputs: Vec<Expr> =
-                    positions.iter().map(|position| position.map_or(0.0.into(), |i| graph.input(i))).collect();
-                *program = graph.compile(program.value(&inputs));
-            }
-        }
-        for variable in &variables {
-            let (mean, runs) = (
-                variable.distribution.mean(),
-                modes.iter().filter_map(|mode| mode.surface.as_ref()?.ranges.get(&variable.name)),
-            );
-            for [low, high] in runs.filter(|[low, high]| !(*low..=*high).contains(&mean)) {
-                let advice =
-                    "A unit converts a variable or a column to the default one, so give it on both or on neither";
-                check.warn(
-                    Code::SuspectUnit,
-                    format_args!(
-                        "The mean of {:?} is {mean}, but its runs cover {low} to {high}. {advice}.",
-                        variable.name
-                    ),
-                );
-            }
-        }
-        Some(Model::new(variables, modes, self.system, outputs))
+    /// All but the definitions.
+    fn formulas(&self) -> impl Iterator<Item = &str> {
+        let limit_states = self.limit_states.0.iter().filter_map(|(_, source)| match source {
+            LimitStateSource::Formula(text) => Some(text.as_str()),
+            LimitStateSource::Surface(_) => None,
+        });
+        let outputs = self.outputs.0.iter().map(|(_, text)| text.as_str());
+        limit_states.chain(outputs).chain(self.observations.iter().flat_map(ObservationInput::formulas))
     }
 }
 
@@ -163,7 +113,8 @@ impl Input for CustomInput {
 
     fn check(self, at: &Pointer, check: &mut Check) -> Option<Custom> {
         let in_scenarios = self.scenarios.iter().flatten().flat_map(ScenarioInput::names);
-        let names: Vec<&str> = self.variables.keys().chain(in_scenarios).collect::<IndexSet<_>>().into_iter().collect();
+        let owned: IndexSet<String> = self.variables.keys().chain(in_scenarios).map(String::from).collect();
+        let names: Vec<&str> = owned.iter().map(String::as_str).collect();
         let is_known = names.len() <= MOST_NAMES && !check.holds_stand_in(&at.join("variables"));
         check.require(
             names.len() <= MOST_NAMES,
@@ -171,8 +122,18 @@ impl Input for CustomInput {
             ErrorCode::TooMany,
             format_args!("may have at most {MOST_NAMES} names over all scenarios, and 200 in each"),
         );
-        let compiled = if is_known { compile_all(&self, &names, at, check) } else { None };
-        let size: usize = compiled.iter().flat_map(|(_, outputs)| outputs).map(|output| output.program.size()).sum();
+        let (system, basis) = (self.read_system(at, check), self.basis().read_choice(at, check));
+        let mut equations = Equations {
+            names: &names,
+            scope: Scope::new(&names),
+            compiled: None,
+            system: system.unwrap_or(System::Series),
+        };
+        if is_known && equations.define(&self.definitions, self.formulas(), &at.join("definitions"), check).is_some() {
+            equations.compiled = equations.compile(&self.limit_states, &self.outputs, at, check);
+        }
+        let size: usize =
+            equations.compiled.iter().flat_map(|(_, outputs)| outputs).map(|output| output.program.size()).sum();
         let copies = self.scenarios.as_ref().map_or(1, Vec::len);
         check.require(
             size * copies <= 2_000_000,
@@ -181,13 +142,14 @@ impl Input for CustomInput {
             "are too many for formulas of this length: their product may be at most 2,000,000 operations",
         )?;
 
-        let system = if let SystemKind::Series = self.system().read_choice(at, check) {
-            System::Series
-        } else {
-            System::Parallel
-        };
-        let equations = Equations { names: names.into_iter().map(String::from).collect(), compiled, system };
-        let CustomInput { variables, scenarios, correlations, analysis, .. } = self;
-        Study::check(StudyInput { variables, scenarios, correlations, analysis }, &equations, at, check).map(Custom)
+        let CustomInput { variables, scenarios, correlations, observations, analysis, .. } = self;
+        let study = Study::check(
+            StudyInput { variables, scenarios, correlations, observations, analysis },
+            &equations,
+            at,
+            check,
+        )?;
+        let basis = if let CustomBasis::PerYear = basis { Basis::Year } else { Basis::Case };
+        system.map(|_| Custom(Study { basis, ..study }))
     }
 }

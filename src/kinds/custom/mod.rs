@@ -1,5 +1,6 @@
 //! The `custom` kind: the user's own limit states, as formulas or as a simulator's runs.
 
+mod equations;
 mod input;
 mod report;
 mod run;

@@ -7,7 +7,7 @@ use crate::study::rock::fault::FaultPhysics;
 use crate::study::rock::{
     COHESION_RULE, CohesionRule, FaultVariables, STRESS_PATH_RULE, StressPathRule, is_elastic, warn_of_depth_in_feet,
 };
-use crate::study::{Analysis, Correlation, ScenarioInput, Study, StudyInput};
+use crate::study::{Analysis, Correlation, ObservationInput, ScenarioInput, Study, StudyInput};
 
 described! {
     /// Reactivation of one fault. The mode is `slip`; the outputs are `factor_of_safety`, `critical_pressure`,
@@ -17,6 +17,9 @@ described! {
         scenarios: Option<Vec<ScenarioInput>>,
         #[serde(default)]
         correlations: Vec<Correlation>,
+        /// What is known to have happened. Every probability and output is then conditional on it.
+        #[serde(default)]
+        observations: Vec<ObservationInput>,
         #[serde(default)]
         analysis: Analysis,
         cohesion_rule: Option<CohesionRule> = COHESION_RULE,
@@ -30,14 +33,14 @@ impl Input for FaultInput {
     fn check(self, at: &Pointer, check: &mut Check) -> Option<Fault> {
         let (cohesion_rule, stress_path_rule) =
             (self.cohesion_rule().read_choice(at, check), self.stress_path_rule().read_choice(at, check));
-        let FaultInput { variables, scenarios, correlations, analysis, .. } = self;
+        let FaultInput { variables, scenarios, correlations, observations, analysis, .. } = self;
         let physics = FaultPhysics::new(
             cohesion_rule,
             stress_path_rule,
             is_elastic(&variables.0, scenarios.as_deref().unwrap_or_default()),
         );
         let study = Study::check(
-            StudyInput { variables: variables.0, scenarios, correlations, analysis },
+            StudyInput { variables: variables.0, scenarios, correlations, observations, analysis },
             &physics,
             at,
             check,

@@ -11,6 +11,7 @@ pub const DEFINITION: Definition = Definition::new::<input::FaultInput>(
     examples! {
         "vette-fault": "The Vette fault after injection, with the four fault-rock scenarios of Rahman et al. (2021).",
         "injection-limit": "The pressure rise at which a cohesionless Vette fault reaches a 5% chance of slip.",
+        "leak-off-and-survival": "A made-up fault near slip, after a leak-off test and the knowledge that it has stood.",
         "sharp-fault": "The 3D fault of the SHARP report at 890 m, with Sobol indices.",
     },
 );

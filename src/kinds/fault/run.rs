@@ -21,18 +21,21 @@ impl Run for Fault {
 
     fn run(&self, context: Context) -> Result<StudyResult, RunError> {
         let (key, progress) = (context.key.purpose("fracture"), context.progress.silent());
-        let mut result = self.study.run(context)?;
-        for (scenario, found) in self.study.scenarios.iter().zip(&mut result.scenarios) {
-            found.stress_state = Some(self.physics.0.stress_state(&scenario.model.variables));
-            let fracture =
-                fault_warnings::fracture_chance(&scenario.model, self.study.plan.is_sampled(), key, progress)?;
+        let (mut result, updated) = self.study.run_with_posteriors(context)?;
+        let (study, weighted) = (&self.study, updated.of(&self.study.scenarios));
+        for ((scenario, found), &(_, model, posterior)) in
+            study.scenarios.iter().zip(&mut result.scenarios).zip(&weighted)
+        {
+            found.stress_state = Some(self.physics.0.stress_state(&model.variables));
+            let fracture = fault_warnings::fracture_chance(model, posterior, study.plan.is_sampled(), key, progress)?;
             let warnings = fault_warnings::opens_first(fracture, found.chance.pf)
                 .into_iter()
-                .chain(fault_warnings::slips_sooner(&scenario.model));
-            result.warnings.extend(warnings.map(|warning| warning.opened_by(&self.study.prefix(scenario))));
+                .chain(fault_warnings::slips_sooner(model));
+            result.warnings.extend(warnings.map(|warning| warning.opened_by(&study.prefix(scenario))));
         }
+        result.warnings.extend(fault_warnings::already_critical(&weighted, result.summary.chance.pf, key, progress)?);
         if let Some(solution) = &result.solution {
-            result.warnings.extend(fault_warnings::opens_before_solution(&self.study, solution, key, progress)?);
+            result.warnings.extend(fault_warnings::opens_before_solution(study, &updated, solution, key, progress)?);
         }
         Ok(result)
     }

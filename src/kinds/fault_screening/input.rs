@@ -1,15 +1,18 @@
 //! The request of a `fault_screening` job, and its checks.
 
+use std::collections::HashSet;
+
 use super::run::Screening;
 use crate::assessment::sampling::SamplingOptions;
 use crate::input::field::table;
 use crate::input::table::TableSource;
 use crate::input::{Check, Entries, Pointer, Quantity, described};
 use crate::kinds::definition::Input;
+use crate::study::observations::Observations;
 use crate::study::rock::fault::FaultPhysics;
-use crate::study::rock::fault_list::{DESCRIPTIVE, ListInput};
+use crate::study::rock::fault_list::{DESCRIPTIVE, FaultList, ListInput};
 use crate::study::rock::{COHESION_RULE, CohesionRule, FaultVariables, STRESS_PATH_RULE, StressPathRule, is_elastic};
-use crate::study::{Correlation, Plan};
+use crate::study::{Correlation, ObservationInput, Plan};
 
 described! {
     /// Slip of each fault in a list, under shared stresses.
@@ -26,6 +29,9 @@ described! {
         /// Between shared variables.
         #[serde(default)]
         correlations: Vec<Correlation>,
+        /// Each fault is conditioned on these by itself.
+        #[serde(default)]
+        observations: Vec<ObservationInput>,
         #[serde(default)]
         analysis: SamplingOptions,
         cohesion_rule: Option<CohesionRule> = COHESION_RULE,
@@ -46,11 +52,26 @@ impl Input for ScreeningInput {
             spread: &self.spread,
             correlations: &self.correlations,
         };
-        let list = given.read(
-            FaultPhysics::new(cohesion_rule, stress_path_rule, is_elastic(&self.variables.0, &[])),
-            at,
-            check,
-        );
-        Some(Screening { list: list?, plan: Plan::probability_only(effort?) })
+        let physics = FaultPhysics::new(cohesion_rule, stress_path_rule, is_elastic(&self.variables.0, &[]));
+        let observations = Observations::read(&self.observations, &physics, &at.join("observations"), check);
+        let (list, observations) = given.read(physics, at, check).zip(observations)?;
+        if !self.observations.is_empty() {
+            check_against_rows(&observations, &list, check)?;
+        }
+        Some(Screening { list, observations, plan: Plan::probability_only(effort?) })
     }
+}
+
+/// Rows with blank cells can have other variables than the rest, so one row of each sort is tried.
+fn check_against_rows(observations: &Observations, list: &FaultList, check: &mut Check) -> Option<()> {
+    let mut sorts = HashSet::new();
+    for row in 0..list.table.rows() {
+        check.may_go_on()?;
+        let sort: Vec<_> =
+            list.variables(row).into_iter().map(|own| (own.name, own.distribution.fixed() == Some(0.0))).collect();
+        if sorts.insert(sort) {
+            observations.apply(&mut [&mut list.model(row)], &list.physics, check)?;
+        }
+    }
+    Some(())
 }

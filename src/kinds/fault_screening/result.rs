@@ -5,12 +5,16 @@ use utoipa::ToSchema;
 
 use crate::assessment::summary::{Chance, Summary};
 use crate::input::{Code, Warning};
+use crate::study::result::EvidenceResult;
 
 #[derive(Serialize, Deserialize, ToSchema)]
 pub struct ScreeningResult {
     /// That of the fault of rank 1.
     pub summary: Summary,
     pub warnings: Vec<Warning>,
+    /// With `observations`: what they changed for the fault of rank 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<EvidenceResult>,
     /// In table order.
     pub faults: Vec<ScreenedFault>,
 }
@@ -22,6 +26,9 @@ pub struct ScreenedFault {
     pub rank: usize,
     #[serde(flatten)]
     pub chance: Chance,
+    /// With `observations`: the pf without them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub prior_pf: Option<f64>,
     pub critical_pressure: Percentiles,
     /// At the variables' means.
     pub factor_of_safety: Option<f64>,

@@ -3,42 +3,81 @@
 use indexmap::IndexMap;
 
 use super::result::{Percentiles, ScreenedFault, ScreeningResult};
-use crate::assessment::summary::{Basis, Summary};
+use crate::assessment::summary::{Basis, Chance, Summary};
 use crate::assessment::{Context, RunError};
 use crate::input::{Code, Warning};
 use crate::kinds::definition::Run;
 use crate::numeric::finite;
 use crate::probability::Key;
-use crate::reliability::{Cancelled, LimitState, Progress, statistics};
+use crate::reliability::evidence::Precision;
+use crate::reliability::{LimitState, Progress, statistics};
+use crate::study::observations::Observations;
+use crate::study::result::EvidenceResult;
 use crate::study::rock::fault_list::FaultList;
 use crate::study::rock::fault_warnings;
-use crate::study::{Plan, modes};
+use crate::study::{Plan, Scenario, evidence, modes};
 
 pub struct Screening {
     pub list: FaultList,
+    pub observations: Observations,
     pub plan: Plan,
 }
 
 struct Screened {
     fault: ScreenedFault,
     importance: Vec<f64>,
+    prior: Option<Chance>,
     warnings: Vec<Warning>,
 }
 
 impl Screening {
-    fn screen(&self, row: usize, key: Key, progress: Progress) -> Result<Screened, Cancelled> {
-        let (model, table, mut warnings) = (self.list.model(row), &self.list.table, Vec::new());
-        let assessed = modes::assess(&model, None, &self.plan, key, progress, &mut warnings)?;
+    /// One fault as a study of its own.
+    fn scenario(&self, row: usize) -> [Scenario; 1] {
+        let mut model = self.list.model(row);
+        model.likelihood =
+            self.observations.likelihood(&model, &self.list.physics).expect("each sort of row was checked");
+        [Scenario { name: self.list.name(row), weight: 1.0, model }]
+    }
+
+    fn evidence(
+        &self,
+        row: usize,
+        prior: Chance,
+        key: Key,
+        progress: Progress,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<EvidenceResult, RunError> {
+        let scenario = self.scenario(row);
+        let updated = evidence::update(&scenario, self.plan.effort, key.purpose("evidence"), progress)?;
+        Ok(evidence::summarise(&scenario, &updated, prior, key, progress, warnings)?)
+    }
+
+    fn screen(&self, row: usize, key: Key, progress: Progress) -> Result<Screened, RunError> {
+        let (scenario, table, effort) = (self.scenario(row), &self.list.table, self.plan.effort);
+        let updated = evidence::update(&scenario, effort, key.purpose("evidence"), progress)
+            .map_err(|error| evidence::opened_by(error, &format!("For the fault {:?}: ", scenario[0].name)))?;
+        let (model, posterior, mut warnings, mut prior) =
+            (&scenario[0].model, updated.posteriors[0].as_ref(), Vec::new(), None);
+        if posterior.is_some() {
+            warnings = evidence::warnings(&scenario, &updated, key.purpose("surprise"), progress)?;
+            prior = Some(evidence::prior_chance(&scenario, effort, key.purpose("prior"), progress, &mut warnings)?);
+        }
+        let assessed = modes::assess(model, posterior, &self.plan, key, progress, &mut warnings)?;
         // A screening reports no design point, so a warning about them would only be noise.
         warnings.retain(|warning| warning.code != Code::MultipleDesignPoints);
-        warnings.extend(fault_warnings::opens_first(
-            fault_warnings::fracture_chance(&model, true, key, progress)?,
-            assessed.chance.pf,
-        ));
-        warnings.extend(fault_warnings::slips_sooner(&model));
-        let critical =
-            LimitState::new(&model.output("critical_pressure").expect("every fault has it").program, &model.joint);
-        let [p10, p50, p90] = statistics::describe(&critical, key, progress)?.percentiles.map(finite);
+        let (pf, fracture) =
+            (assessed.chance.pf, fault_warnings::fracture_chance(model, posterior, true, key, progress)?);
+        warnings.extend(fault_warnings::opens_first(fracture, pf));
+        warnings.extend(fault_warnings::slips_sooner(model));
+        warnings.extend(fault_warnings::already_critical(&updated.of(&scenario), pf, key, progress)?);
+        let critical = &model.output("critical_pressure").expect("every fault has it").program;
+        let statistics = match posterior {
+            Some(posterior) => {
+                posterior.describe(&[(critical, Precision::OUTPUT)], key, progress)?.swap_remove(0).statistics
+            }
+            None => statistics::describe(&LimitState::new(critical, &model.joint), key, progress)?,
+        };
+        let [p10, p50, p90] = statistics.percentiles.map(finite);
         let mean = |name: &str| model.position(name).map(|i| model.variables[i].distribution.mean());
         let mut codes: Vec<Code> = warnings.iter().map(|warning| warning.code).collect();
         codes.dedup();
@@ -46,6 +85,7 @@ impl Screening {
             name: self.list.name(row),
             rank: 0,
             chance: assessed.chance,
+            prior_pf: prior.map(|prior| prior.pf),
             critical_pressure: Percentiles { p10, p50, p90 },
             factor_of_safety: assessed.modes[0].factor_of_safety,
             strike: mean("strike")
@@ -59,7 +99,7 @@ impl Screening {
             length: table.number("length", row),
             warnings: codes,
         };
-        Ok(Screened { fault, importance: assessed.importance, warnings })
+        Ok(Screened { fault, importance: assessed.importance, prior, warnings })
     }
 }
 
@@ -67,7 +107,7 @@ impl Run for Screening {
     type Result = ScreeningResult;
 
     fn work(&self) -> f64 {
-        self.plan.work(&self.list.model(0)) * self.list.table.rows() as f64 / 3.0
+        self.plan.work(&self.scenario(0)[0].model) * self.list.table.rows() as f64 / 3.0
     }
 
     fn run(&self, context: Context) -> Result<ScreeningResult, RunError> {
@@ -75,7 +115,9 @@ impl Run for Screening {
         progress.stage("screening faults");
         let rows = self.list.table.rows();
         // All faults share one key, so a fault's result does not depend on its place in the table.
-        let mut screened = progress.side_by_side(rows, |row| self.screen(row, key, progress.silent()))?;
+        let screened =
+            progress.side_by_side(rows, |row| progress.check().map(|()| self.screen(row, key, progress.silent())))?;
+        let mut screened: Vec<Screened> = screened.into_iter().collect::<Result<_, _>>()?;
 
         let mut order: Vec<usize> = (0..rows).collect();
         let margin = |fault: &ScreenedFault| fault.critical_pressure.p50.unwrap_or(f64::INFINITY);
@@ -108,7 +150,16 @@ impl Run for Screening {
             .into_iter()
             .map(|variable| variable.name)
             .zip(worst.importance.iter().copied());
+        let evidence = worst
+            .prior
+            .map(|prior| self.evidence(order[0], prior, key, progress.silent(), &mut warnings))
+            .transpose()?;
         let summary = Summary::new(worst.fault.chance, Basis::Case, drivers, goals);
-        Ok(ScreeningResult { summary, warnings, faults: screened.into_iter().map(|screened| screened.fault).collect() })
+        Ok(ScreeningResult {
+            summary,
+            warnings,
+            evidence,
+            faults: screened.into_iter().map(|screened| screened.fault).collect(),
+        })
     }
 }

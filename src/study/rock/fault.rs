@@ -52,7 +52,7 @@ impl FaultPhysics {
             Output::new("mobilized_strength", "", graph.compile(plane.mobilized_strength())),
             Output::new("fracture_margin", "MPa", graph.compile(state.effective.least())),
         ];
-        Model::new(variables, vec![slip], System::Series, outputs)
+        Model { derived: self.0.derived(&variables), ..Model::new(variables, vec![slip], System::Series, outputs) }
     }
 }
 
@@ -63,6 +63,10 @@ impl Physics for FaultPhysics {
 
     fn are_alternatives(&self, a: &str, b: &str) -> bool {
         self.0.are_alternatives(a, b)
+    }
+
+    fn period(&self, name: &str) -> Option<f64> {
+        catalogue::period(name)
     }
 
     fn model(&self, variables: Vec<NamedVariable>, at: &Pointer, check: &mut Check) -> Option<Model> {

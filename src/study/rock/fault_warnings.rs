@@ -1,22 +1,38 @@
 //! Ways in which a fault's slip probability can make a case look safer than it is.
 
+use super::catalogue::CHANGES;
+use crate::assessment::RunError;
 use crate::input::{Code, Warning, significant};
 use crate::numeric::search::bisect;
+use crate::numeric::{Expr, Graph};
 use crate::probability::Key;
 use crate::reliability::design_points::DesignPoints;
+use crate::reliability::evidence::Posterior;
 use crate::reliability::{Cancelled, Effort, LimitState, Progress, monte_carlo};
+use crate::study::evidence::{self, Updated};
 use crate::study::result::Solution;
-use crate::study::{Model, Study};
+use crate::study::{Model, Study, modes};
 
 const NOTABLE_FRACTURE_CHANCE: f64 = 1e-3;
 /// FORM would have to be wrong 30-fold for a margin this far off to be notable.
 const CLEAR_BETA: f64 = 4.0;
 /// Enough to know a notable chance to a tenth.
 const FRACTURE_DRAWS: u64 = 100_000;
+const ROUGH: Effort = Effort { samples: None, target_cov: 0.1 };
+const CRITICAL_CHANCE: f64 = 0.01;
 
 /// The chance that the least effective stress is negative, precise enough to decide on a warning.
-pub fn fracture_chance(model: &Model, may_sample: bool, key: Key, progress: Progress) -> Result<f64, Cancelled> {
+pub fn fracture_chance(
+    model: &Model,
+    posterior: Option<&Posterior>,
+    may_sample: bool,
+    key: Key,
+    progress: Progress,
+) -> Result<f64, Cancelled> {
     let Some(margin) = model.output("fracture_margin") else { return Ok(0.0) };
+    if let Some(posterior) = posterior {
+        return evidence::chance_after(posterior, &margin.program, ROUGH, key, progress);
+    }
     let limit_state = LimitState::new(&margin.program, &model.joint);
     if let Some(margin) = limit_state.constant() {
         return Ok(f64::from(u8::from(margin < 0.0)));
@@ -43,22 +59,68 @@ pub fn opens_first(fracture: f64, slip: f64) -> Option<Warning> {
     })
 }
 
-/// Looks at the solved value, or at the end of the range where slip never reached its target.
-pub fn opens_before_solution(
-    study: &Study,
-    solution: &Solution,
+/// The chance of slip with no change of pressure or temperature, precise only near the level that earns a warning.
+fn unloaded_chance(
+    model: &Model,
+    posterior: Option<&Posterior>,
+    key: Key,
+    progress: Progress,
+) -> Result<f64, Cancelled> {
+    let graph = Graph::default();
+    let term = |(i, name): (usize, &str)| if CHANGES.contains(&name) { Expr::from(0.0) } else { graph.input(i) };
+    let margin = graph.compile(model.system_margin().value(&model.names().enumerate().map(term).collect::<Vec<_>>()));
+    let with_draws = |draws: u64| match posterior {
+        Some(posterior) => {
+            let effort = Effort { samples: None, target_cov: (CRITICAL_CHANCE * draws as f64).sqrt().recip() };
+            evidence::chance_after(posterior, &margin, effort, key, progress)
+        }
+        None => {
+            let effort = Effort { samples: Some(draws), ..Effort::DEFAULT };
+            monte_carlo::plain(&LimitState::new(&margin, &model.joint), effort, key, progress)
+                .map(|estimate| estimate.pf)
+        }
+    };
+    let rough = with_draws(4096)?;
+    if (0.4..2.0).contains(&(rough / CRITICAL_CHANCE)) { with_draws(400_000) } else { Ok(rough) }
+}
+
+/// A fault that is likely to slip before anything is done to it. Each scenario has its weight after the evidence.
+pub fn already_critical(
+    scenarios: &[(f64, &Model, Option<&Posterior>)],
+    pf: f64,
     key: Key,
     progress: Progress,
 ) -> Result<Option<Warning>, Cancelled> {
+    let mut unloaded = 0.0;
+    for &(weight, model, posterior) in scenarios.iter().filter(|(weight, ..)| pf > CRITICAL_CHANCE && *weight > 0.0) {
+        unloaded += weight * unloaded_chance(model, posterior, key, progress)?;
+    }
+    Ok((unloaded > CRITICAL_CHANCE).then(|| {
+        Code::AlreadyCritical.saying(format!(
+            "The fault has a chance of about {} of slipping with no change of pressure or temperature. If it is known to have stood, add the observation {}.",
+            significant(unloaded, 2),
+            r#"{"type": "survived", "variables": {"pressure_change": 0, "temperature_change": 0}}"#
+        ))
+    }))
+}
+
+/// Looks at the solved value, or at the end of the range where slip never reached its target.
+pub fn opens_before_solution(
+    study: &Study,
+    updated: &Updated,
+    solution: &Solution,
+    key: Key,
+    progress: Progress,
+) -> Result<Option<Warning>, RunError> {
     let Some(options) = &study.plan.solve else { return Ok(None) };
     let value = solution.value.unwrap_or(options.between[1]);
+    let held = study.given(&solution.variable, value);
+    let updated = updated.at_held_value(&study.scenarios, &held, &solution.variable, ROUGH, key, progress)?;
     let (mut fracture, mut slip) = (0.0, 0.0);
-    for scenario in &study.scenarios {
-        let Some(model) = scenario.model.given(&solution.variable, value) else { continue };
-        fracture += scenario.weight * fracture_chance(&model, true, key, progress)?;
+    for (weight, model, posterior) in updated.of(&held) {
+        fracture += weight * fracture_chance(model, posterior, true, key, progress)?;
         if solution.pf.is_none() {
-            slip += scenario.weight
-                * crate::study::modes::assess(&model, None, &study.plan, key, progress, &mut Vec::new())?.chance.pf;
+            slip += weight * modes::assess(model, posterior, &study.plan, key, progress, &mut Vec::new())?.chance.pf;
         }
     }
     let opening = format!("With {} at {}: ", solution.variable, significant(value, 4));

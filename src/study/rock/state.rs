@@ -1,13 +1,13 @@
 //! From whichever variables were given to effective stresses and strength.
 
-use super::catalogue::CHANGES;
+use super::catalogue::{CHANGES, INITIAL_STATE};
 use super::{CohesionRule, Rock, StressPathRule};
 use crate::models::geomechanics::fault::Plane;
 use crate::models::geomechanics::strength::{self, Friction};
 use crate::models::geomechanics::stress::{self, Loading, Stresses};
-use crate::numeric::Real;
-use crate::study::NamedVariable;
+use crate::numeric::{Expr, Graph, Real};
 use crate::study::result::{EffectiveStresses, StressState};
+use crate::study::{NamedVariable, Output};
 
 /// A value for each variable, looked up by name.
 #[derive(Clone, Copy)]
@@ -111,6 +111,19 @@ impl Rock {
             (Some(ucs), CohesionRule::MohrCoulomb) => friction.cohesion(ucs),
             (Some(ucs), CohesionRule::HalfUcs) => ucs * 0.5,
         }
+    }
+
+    /// The initial stresses and pore pressure, as programs over these variables.
+    pub fn derived(&self, variables: &[NamedVariable]) -> Vec<Output> {
+        let graph = Graph::default();
+        let inputs: Vec<Expr> = (0..variables.len()).map(|i| graph.input(i)).collect();
+        let (total, pore_pressure) = self.initial(Values { variables, values: &inputs });
+        let values = [total.vertical, total.max_horizontal, total.min_horizontal, pore_pressure];
+        INITIAL_STATE
+            .into_iter()
+            .zip(values)
+            .map(|(name, value)| Output::new(name, "MPa", graph.compile(value)))
+            .collect()
     }
 
     /// Mohr's diagram at the means.

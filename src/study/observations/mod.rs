@@ -1,0 +1,6 @@
+//! The `observations` of a request, and the likelihood that they give each model.
+
+mod input;
+mod likelihood;
+
+pub use input::{ObservationInput, Observations};
