@@ -21,7 +21,9 @@ pub fn draw(result: &StudyResult) -> Vec<Figure> {
         let branches: Vec<_> = result
             .scenarios
             .iter()
-            .map(|scenario| (scenario.name.as_str(), scenario.weight, scenario.chance.pf))
+            .map(|scenario| {
+                (scenario.name.as_str(), scenario.posterior_weight.unwrap_or(scenario.weight), scenario.chance.pf)
+            })
             .collect();
         figures.push(Figure::new(
             "Event tree",

@@ -1,11 +1,13 @@
 //! The words and tables of a fault, caprock or custom report.
 
+pub mod evidence;
 mod figures;
 mod lookup;
 
 use indexmap::IndexSet;
 
 use self::lookup::method_name;
+use crate::assessment::summary::Basis;
 use crate::input::significant;
 use crate::report::format::{self, NONE, beta, interval, number, optional, percent, probability, with_unit};
 use crate::report::sheet::Sheet;
@@ -36,7 +38,9 @@ fn form_beside_sampled(form: &FormResult) -> String {
 
 impl Report for StudyReport {
     fn conclusion(&self) -> String {
-        let event = self.event;
+        let yearly = if self.result.summary.basis == Basis::Year { " in a year" } else { "" };
+        let given = if self.result.evidence.is_some() { ", given the observations," } else { "" };
+        let event = format!("{}{yearly}{given}", self.event);
         let solution =
             self.result.solution.as_ref().map(|solution| solved(solution, self.result.unit_of(&solution.variable)));
         format!(
@@ -50,10 +54,13 @@ impl Report for StudyReport {
         let modes = self.result.scenarios.iter().flat_map(|scenario| scenario.modes.values().chain(&scenario.system));
         let names: Vec<&str> =
             modes.map(|mode| method_name(mode.method)).collect::<IndexSet<_>>().into_iter().collect();
-        format!(
-            "Probabilities come from {}. Scenarios combine by weight, and drivers are FORM's α² wherever it converged.",
-            names.join(" and ")
-        )
+        let rest = match self.result.evidence {
+            None => "Scenarios combine by weight, and drivers are FORM's α² wherever it converged",
+            Some(_) => {
+                "They, the outputs and the scenarios' weights are conditional on the observations. Figures at the means use the means before them"
+            }
+        };
+        format!("Probabilities come from {}. {rest}.", names.join(" and "))
     }
 
     fn tables(&self) -> Vec<Table> {
@@ -95,7 +102,13 @@ impl Report for StudyReport {
             ]
         });
         let shares = self.result.scenarios.iter().filter(|_| self.result.scenarios.len() > 1).map(|scenario| {
-            [scenario.name.clone(), number(scenario.weight), probability(scenario.chance.pf), percent(scenario.share)]
+            let after = scenario.posterior_weight.map(|weight| format!(", and {} after the evidence", number(weight)));
+            [
+                scenario.name.clone(),
+                number(scenario.weight) + &after.unwrap_or_default(),
+                probability(scenario.chance.pf),
+                percent(scenario.share),
+            ]
         });
         let surfaces =
             self.result.scenarios.iter().take(1).flat_map(|scenario| &scenario.modes).filter_map(|(name, mode)| {
@@ -107,7 +120,9 @@ impl Report for StudyReport {
                     optional(fit.leave_one_out_error),
                 ])
             });
-        vec![
+        let observed =
+            self.result.evidence.iter().flat_map(|found| evidence::tables(found, self.result.summary.chance));
+        let mut tables = vec![
             Table::new(
                 "Failure modes",
                 ["Scenario", "Mode", "Pf", "95% interval", "β", "FORM Pf", "Safety factor", "Method"],
@@ -118,7 +133,9 @@ impl Report for StudyReport {
             Table::new("Outputs", ["Scenario", "Output", "At the means", "P10", "P50", "P90", "Mean", "Std"], outputs),
             Table::new("Scenarios", ["Scenario", "Weight", "Pf", "Share of the total"], shares),
             Table::new("Response surfaces", ["Limit state", "Runs", "R²", "Leave-one-out error"], surfaces),
-        ]
+        ];
+        tables.splice(1..1, observed);
+        tables
     }
 
     fn main_table(&self) -> Sheet {
