@@ -1,6 +1,6 @@
 //! How often the checked default's 95% interval holds the truth, and how long it takes.
 //!
-//! `cargo bench --bench calibration [-- SEEDS [PART OF A NAME]]` prints the table of docs/validation.md.
+//! `cargo bench --bench calibration [-- SEEDS [PART OF A NAME]]` prints the tables of docs/validation.md.
 
 mod support;
 
@@ -22,11 +22,20 @@ fn main() -> ExitCode {
     let seeds: usize = arguments.first().map_or(200, |seeds| seeds.parse().unwrap());
     let mut problems: Vec<Problem> = serde_json::from_str(include_str!("problems.json")).unwrap();
     problems.retain(|problem| arguments.get(1).is_none_or(|part| problem.name.contains(part)));
+    let (conditional, plain): (Vec<Problem>, Vec<Problem>) =
+        problems.into_iter().partition(|problem| problem.input.get().contains("observations"));
+    let groups = [("problems", plain), ("problems with observations", conditional)];
+    let passed = groups.map(|(group, problems)| problems.is_empty() || calibrate(group, &problems, seeds));
+    if passed == [true; 2] { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// Prints the group's table, and says whether its intervals held often enough.
+fn calibrate(group: &str, problems: &[Problem], seeds: usize) -> bool {
     println!(
         "| Problem | True Pf | Held | Mean error | Worst error | Median ms | Longest ms |\n|---|---|---|---|---|---|---|"
     );
     let (mut coverages, mut medians, mut longest) = (Vec::new(), Vec::new(), 0.0f64);
-    for Problem { name, pf, input } in &problems {
+    for Problem { name, pf, input } in problems {
         let run =
             |seed| timed(&format!(r#"{{"kind": "custom", "seed": {seed}, "input": {input}}}"#), &Default::default());
         let (outcomes, times): (Vec<_>, Vec<f64>) = (0..seeds).map(run).unzip();
@@ -50,9 +59,9 @@ fn main() -> ExitCode {
     let (overall, least) =
         (coverages.iter().sum::<f64>() / coverages.len() as f64, coverages.iter().copied().fold(100.0, f64::min));
     println!(
-        "\n{} problems, {seeds} seeds: held {overall:.1}% overall and at least {least:.1}% on each; median {:.1} ms, longest {longest:.0} ms",
+        "\n{} {group}, {seeds} seeds: held {overall:.1}% overall and at least {least:.1}% on each; median {:.1} ms, longest {longest:.0} ms\n",
         problems.len(),
         median(medians)
     );
-    if overall >= 92.0 && least >= 85.0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    overall >= 92.0 && least >= 85.0
 }

@@ -33,6 +33,27 @@ fn screening(faults: usize) -> (Value, Files) {
     })
 }
 
+/// Flat priors on the horizontal stresses, which three observations of seven further variables cut down.
+fn logged_well() -> (Value, Files) {
+    let uniform = |min: f64, max: f64| json!({"distribution": "uniform", "min": min, "max": max});
+    let lognormal = |mean: f64, std: f64| json!({"distribution": "lognormal", "mean": mean, "std": std});
+    let input = json!({
+        "variables": {
+            "vertical_stress": 50, "pore_pressure": 20, "min_horizontal_stress": uniform(20.0, 60.0),
+            "max_horizontal_stress": uniform(25.0, 100.0), "friction_coefficient": lognormal(0.65, 0.08), "dip": 80,
+            "strike": 30, "max_horizontal_azimuth": 0, "pressure_change": 4, "horizontal_stress_path": 0.5,
+        },
+        "observations": [
+            {"type": "frictional_equilibrium", "friction_coefficient": lognormal(0.7, 0.1)},
+            {"type": "breakout", "seen": true, "ucs": lognormal(70.0, 12.0), "friction_angle": uniform(28.0, 36.0),
+             "mud_pressure": lognormal(23.0, 0.6), "thermal_stress": uniform(7.0, 11.0)},
+            {"type": "tensile_fracture", "seen": false, "tensile_strength": lognormal(4.0, 1.2),
+             "mud_pressure": lognormal(26.0, 0.8), "thermal_stress": 8},
+        ],
+    });
+    (json!({"kind": "fault", "input": input}), Files::default())
+}
+
 fn long_route() -> (Value, Files) {
     let mut request = example("trunkline-geohazards");
     let input = &mut request["input"];
@@ -77,8 +98,10 @@ fn peak_megabytes() -> Option<u64> {
 
 fn main() {
     type Build = fn() -> (Value, Files);
-    let cases: [(&str, usize, Build); 11] = [
+    let cases: [(&str, usize, Build); 13] = [
         ("Vette example: 4 scenarios, 16 outputs", 9, || (example("vette-fault"), Files::default())),
+        ("Fault with a leak-off test and survival", 9, || (example("leak-off-and-survival"), Files::default())),
+        ("Fault with equilibrium, a breakout and no fracture", 9, logged_well),
         ("Pipeline example", 9, || (example("trunkline-geohazards"), Files::default())),
         ("Pipeline, 200 sites and 20 sources", 3, long_route),
         ("Sparing example, 36 spacings", 9, || (example("linepipe-sparing"), Files::default())),

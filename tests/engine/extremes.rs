@@ -52,6 +52,8 @@ fn fault_with(request: &Value) -> Option<String> {
         .map(|assessment| assessment.run(&Control::default()))
     {
         Ok(Ok(outcome)) => unsound(&serde_json::from_str(outcome.json()).unwrap()),
+        // Only the run can tell that nothing could have given an observation.
+        Ok(Err(error)) if error.to_string().contains("The evidence is impossible") => None,
         Ok(Err(error)) => Some(format!("it was accepted, and then failed: {error}")),
         Err(Refusal::Invalid(errors)) => (errors.is_empty() || errors.iter().any(|error| error.detail.contains("NaN")))
             .then(|| format!("{errors:?}")),

@@ -1,7 +1,9 @@
 //! Requests through the public library. Expected values come from closed forms, papers and independent programs.
 
+mod evidence;
 mod extremes;
 mod geomechanics;
+mod language;
 mod methods;
 mod pipeline;
 mod reading;
