@@ -23,8 +23,8 @@ const SAME_CENTRE: f64 = 0.2;
 /// A bent density costs some twenty evaluations of g for each draw.
 const MOST_BENT: usize = 8;
 const MOST_FITS: usize = 256;
-const SCATTERED_STARTS: usize = 48;
-const FRUITLESS_STARTS: usize = 6;
+const STARTS_IN_BATCH: usize = 12;
+const MOST_BATCHES: usize = 4;
 /// Failures that may be tried as the centre of a shape, when they lead to no region that covers them.
 const MOST_RESHAPINGS: usize = 6;
 
@@ -72,11 +72,23 @@ impl Anchor {
         }
     }
 
-    /// Whether its Gaussians draw near this point often enough, whether or not the point fails.
-    fn reaches(&self, u: &[f64]) -> bool {
-        let (mut weights, block) = (Column::ZERO, Column::block(&[u], u.len()));
-        Mixture::new(self.parts(), self.mass).weigh(&mut weights, 1, &block, &mut block.clone());
-        weights[0] < SHAPED_COVER_FACTOR
+    /// Leaves the points, at most a block of them, that its shape does not draw near often enough, whether or not they
+    /// fail. `pf` is that of all regions.
+    fn remove_reached(&self, limit_state: &LimitState, pf: f64, points: &mut Vec<Vec<f64>>) {
+        if self.shape.is_some() && !points.is_empty() {
+            let (mut weights, block) = (Column::ZERO, Column::block(points, self.centre.len()));
+            Mixture::new(self.parts(), self.mass.max(0.1 * pf)).weigh(
+                &mut weights,
+                points.len(),
+                &block,
+                &mut block.clone(),
+            );
+            for error in limit_state.errors().iter().map(|error| limit_state.beside(error.clone())) {
+                weights.update(error.evaluator().run(&block), |weight, error| weight * (-0.5 * error * error).exp());
+            }
+            let mut weights = weights.iter();
+            points.retain(|_| weights.next().is_some_and(|weight| *weight > SHAPED_COVER_FACTOR));
+        }
     }
 
     /// Leaves the failures that this region does not account for. `pf` is that of all regions.
@@ -131,33 +143,44 @@ impl<'a> Anchors<'a> {
         let thin = self.notable.iter().filter_map(|anchor| anchor.shape.as_ref()).filter(|(_, shape)| shape.is_thin());
         let cells: BTreeSet<usize> = thin.map(|(cell, _)| *cell).take(MOST_BENT).collect();
         for cell in cells {
-            let (mut masses, mut fruitless) = (Vec::new(), 0);
-            while fruitless < FRUITLESS_STARTS + masses.len() / 3 {
-                if masses.len() == SCATTERED_STARTS * self.boost {
-                    // The last finds stand for many more.
-                    self.unsampled += 100.0 * masses.iter().rev().take(SCATTERED_STARTS / 2).sum::<f64>();
+            let batches = MOST_BATCHES * self.boost;
+            for batch in 0..batches {
+                let found = self.search_scattered(cell, self.key.purpose("starts").number(batch))?;
+                if found < 1e-3 * self.pf() {
                     break;
                 }
-                let key = self.key.purpose("start").number(masses.len());
-                let start = (0..self.limit_state.dimension()).map(|i| 1.5 * normal::quantile(key.number(i).uniform()));
-                let (known, unsampled) = (self.notable.len(), self.unsampled);
-                let found = self.cells.get(cell).settle(start.collect());
-                if let Some((inside, _)) = found {
-                    // Sliding can hop from one thin sheet to the next, and leave this one unsampled.
-                    let likeliest = self.cells.get(cell).slide(inside.clone());
-                    for point in likeliest.into_iter().chain([inside.clone()]) {
-                        if !self.known().any(|anchor| anchor.shape.is_some() && anchor.reaches(&inside)) {
-                            self.add(point, Some(cell))?;
-                        }
-                    }
+                if batch + 1 == batches {
+                    // The last finds stand for many more.
+                    self.unsampled += 100.0 * found;
                 }
-                let mass =
-                    self.notable[known..].iter().map(|anchor| anchor.mass).sum::<f64>() + (self.unsampled - unsampled);
-                fruitless = if mass > 1e-3 * self.pf() { 0 } else { fruitless + 1 };
-                masses.push(mass);
             }
         }
         Ok(())
+    }
+
+    /// Searches a cell from one batch of starts, and gives the probability of the regions that are new.
+    fn search_scattered(&mut self, cell: usize, key: Key) -> Result<f64, Cancelled> {
+        let start = |index: usize| {
+            (0..self.limit_state.dimension())
+                .map(move |i| 1.5 * normal::quantile(key.number(index).number(i).uniform()))
+        };
+        let mut bare: Vec<Vec<f64>> = (0..STARTS_IN_BATCH)
+            .filter_map(|index| Some(self.cells.get(cell).settle(start(index).collect())?.0))
+            .collect();
+        let (known, unsampled, pf) = (self.notable.len(), self.unsampled, self.pf());
+        self.known().for_each(|anchor| anchor.remove_reached(self.limit_state, pf, &mut bare));
+        while let Some(inside) = bare.last().cloned() {
+            // Sliding can hop from one thin sheet to the next, and leave this one unsampled.
+            for point in self.cells.get(cell).slide(inside.clone()).into_iter().chain([inside.clone()]) {
+                if bare.last() == Some(&inside) {
+                    let counts = self.counts();
+                    self.add(point, Some(cell))?;
+                    self.added_since(counts).for_each(|anchor| anchor.remove_reached(self.limit_state, pf, &mut bare));
+                }
+            }
+            bare.retain(|point| *point != inside);
+        }
+        Ok(self.notable[known..].iter().map(|anchor| anchor.mass).sum::<f64>() + (self.unsampled - unsampled))
     }
 
     /// A rough probability of all that has been found.
@@ -217,10 +240,10 @@ impl<'a> Anchors<'a> {
             let filled = filled_share(self.limit_state, &anchor.centre, self.next_key());
             if filled < THINLY_FILLED || self.is_measured() {
                 let cell = from_cell.unwrap_or_else(|| self.cells.around(&anchor.centre));
-                let is_same = |known: &&Anchor| {
-                    known.shape.as_ref().is_some_and(|(own, _)| *own == cell) && known.reaches(&anchor.centre)
-                };
-                if near.iter().any(is_same) {
+                let (mut bare, pf) = (vec![anchor.centre.clone()], self.pf());
+                let of_cell = near.iter().filter(|known| known.shape.as_ref().is_some_and(|(own, _)| *own == cell));
+                of_cell.for_each(|known| known.remove_reached(self.limit_state, pf, &mut bare));
+                if bare.is_empty() {
                     return Ok(());
                 }
                 let Some(sized) = self.sized(anchor, cell, filled, from_cell.is_none())? else { return Ok(()) };
@@ -336,9 +359,12 @@ impl<'a> Anchors<'a> {
         [self.notable.len(), self.negligible.len()]
     }
 
-    fn remove_covered_since(&self, [notable, negligible]: [usize; 2], bare: &mut Vec<&[f64]>) {
-        let added = self.notable[notable..].iter().chain(&self.negligible[negligible..]);
-        added.for_each(|anchor| anchor.remove_covered(self.limit_state, self.pf(), bare));
+    fn added_since(&self, [notable, negligible]: [usize; 2]) -> impl Iterator<Item = &Anchor> {
+        self.notable[notable..].iter().chain(&self.negligible[negligible..])
+    }
+
+    fn remove_covered_since(&self, counts: [usize; 2], bare: &mut Vec<&[f64]>) {
+        self.added_since(counts).for_each(|anchor| anchor.remove_covered(self.limit_state, self.pf(), bare));
     }
 
     /// Covers sampled failures, by up to `most` searches.
