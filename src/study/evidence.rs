@@ -7,7 +7,6 @@ use super::{Model, Plan, Scenario, modes};
 use crate::assessment::RunError;
 use crate::assessment::summary::Chance;
 use crate::input::{Code, Warning, significant};
-use crate::numeric::Program;
 use crate::probability::Key;
 use crate::reliability::checked::Verdict;
 use crate::reliability::evidence::{Likelihood, Posterior, Precision, Sketch, chance_of, updated_weights};
@@ -183,17 +182,6 @@ pub fn prior_chance(
     found.retain(|warning| matches!(warning.code, Code::EstimatesDisagree | Code::TargetCovNotReached));
     warnings.extend(found.into_iter().map(|warning| warning.opened_by("Before the evidence: ")));
     Ok(Chance::weighted(&parts))
-}
-
-/// The probability that a further `margin` of the model fails, after the evidence.
-pub fn chance_after(
-    posterior: &Posterior,
-    margin: &Program,
-    effort: Effort,
-    key: Key,
-    progress: Progress,
-) -> Result<f64, Cancelled> {
-    Ok(posterior.probability(margin, None, effort, key, progress)?.checked.estimate.pf)
 }
 
 /// Each uncertain variable and derived quantity, before and after, over the scenarios that have it.

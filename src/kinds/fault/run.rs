@@ -35,7 +35,7 @@ impl Run for Fault {
         }
         result.warnings.extend(fault_warnings::already_critical(&weighted, result.summary.chance.pf, key, progress)?);
         if let Some(solution) = &result.solution {
-            result.warnings.extend(fault_warnings::opens_before_solution(study, &updated, solution, key, progress)?);
+            result.warnings.extend(fault_warnings::opens_before_solution(study, solution, key, progress)?);
         }
         Ok(result)
     }

@@ -33,6 +33,8 @@ pub struct Posterior {
 struct Evidence {
     event: LimitState,
     checked: Checked,
+    /// What the distributions after it are drawn from.
+    mixture: Mixture,
     /// The standard deviation of each variable's normal score after it.
     score_spreads: Vec<f64>,
 }
@@ -116,15 +118,17 @@ impl Posterior {
         // A request for very few draws is about Pf, and must not make the evidence look impossible.
         let effort =
             Effort { samples: effort.samples.map(|samples| samples.max(10_000)), ..with_part(effort, EVIDENCE_PART) };
-        let checked = sample(&event, None, COMMON_EVIDENCE, effort, key.purpose("evidence"), progress)?;
+        let mut checked = sample(&event, None, COMMON_EVIDENCE, effort, key.purpose("evidence"), progress)?;
         if checked.estimate.pf == 0.0 {
             return Ok(None);
         }
+        let own = || Mixture::new(vec![(1.0, Gaussian::unit(vec![0.0; event.dimension()]))], 1.0);
+        let mixture = checked.mixture.take().unwrap_or_else(own);
         let score_spreads = score_spreads(&event, &checked.estimate.failing_points, joint.marginals.len());
         Ok(Some(Self {
             likelihood: likelihood.clone(),
             joint,
-            evidence: Arc::new(Evidence { event, checked, score_spreads }),
+            evidence: Arc::new(Evidence { event, checked, mixture, score_spreads }),
         }))
     }
 
@@ -134,7 +138,7 @@ impl Posterior {
     }
 
     /// The same evidence, where the model's `joint` differs only in variables that the likelihood does not depend on.
-    /// It serves for probabilities, but `describe` would still see the old variables.
+    /// Only `probability` may then be asked, since the draws of the evidence are still those of the old variables.
     pub fn carried_to(&self, joint: &Joint) -> Self {
         Self { joint: self.likelihood.extend(joint), ..self.clone() }
     }
@@ -227,6 +231,26 @@ impl Posterior {
         shares.iter().map(|share| share / total).collect()
     }
 
+    /// The share of draws where `margin` fails, from about this many. It suits a common event, and searches for none.
+    pub fn share_failing(&self, margin: &Program, draws: u64, key: Key, progress: Progress) -> Result<f64, Cancelled> {
+        const MOST_BLOCKS: usize = 8192;
+        let Evidence { event, mixture, .. } = &*self.evidence;
+        let margin = event.companion(margin, &self.joint);
+        let (mut sampler, mut machine, [mut sum, mut squares, mut failed]) =
+            (mixture.sampler(event), margin.machine(), [0.0; 3]);
+        for block in 0..MOST_BLOCKS {
+            progress.check()?;
+            let weights = sampler.block(key.number(block)).weights;
+            failed += weights
+                .sum_with(machine.run(sampler.weigher.values()), |weight, g| if fails(g) { weight } else { 0.0 });
+            (sum, squares) = (sum + weights.sum(), squares + weights.dot(&weights));
+            if sum * sum > draws as f64 * squares {
+                break;
+            }
+        }
+        Ok(failed / sum.max(f64::MIN_POSITIVE))
+    }
+
     /// The distribution of each of these functions of the model's variables, all from the same draws.
     pub fn describe(
         &self,
@@ -234,11 +258,10 @@ impl Posterior {
         key: Key,
         progress: Progress,
     ) -> Result<Vec<Sketch>, Cancelled> {
-        let Evidence { event, checked, .. } = &*self.evidence;
-        let own = || Mixture::new(vec![(1.0, Gaussian::unit(vec![0.0; event.dimension()]))], 1.0);
+        let event = &self.evidence.event;
         let functions: Vec<_> =
             quantities.iter().map(|(program, precision)| (event.companion(program, &self.joint), *precision)).collect();
-        summary::describe(event, &checked.mixture.clone().unwrap_or_else(own), &functions, key, progress)
+        summary::describe(event, &self.evidence.mixture, &functions, key, progress)
     }
 }
 

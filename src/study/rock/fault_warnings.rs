@@ -9,7 +9,7 @@ use crate::probability::Key;
 use crate::reliability::design_points::DesignPoints;
 use crate::reliability::evidence::Posterior;
 use crate::reliability::{Cancelled, Effort, LimitState, Progress, monte_carlo};
-use crate::study::evidence::{self, Updated};
+use crate::study::evidence;
 use crate::study::result::Solution;
 use crate::study::{Model, Study, modes};
 
@@ -18,7 +18,7 @@ const NOTABLE_FRACTURE_CHANCE: f64 = 1e-3;
 const CLEAR_BETA: f64 = 4.0;
 /// Enough to know a notable chance to a tenth.
 const FRACTURE_DRAWS: u64 = 100_000;
-const ROUGH: Effort = Effort { samples: None, target_cov: 0.1 };
+const ROUGH: Effort = Effort { samples: None, target_cov: 0.03 };
 const CRITICAL_CHANCE: f64 = 0.01;
 
 /// The chance that the least effective stress is negative, precise enough to decide on a warning.
@@ -31,7 +31,9 @@ pub fn fracture_chance(
 ) -> Result<f64, Cancelled> {
     let Some(margin) = model.output("fracture_margin") else { return Ok(0.0) };
     if let Some(posterior) = posterior {
-        return evidence::chance_after(posterior, &margin.program, ROUGH, key, progress);
+        return count_near(NOTABLE_FRACTURE_CHANCE, |draws| {
+            posterior.share_failing(&margin.program, draws, key, progress)
+        });
     }
     let limit_state = LimitState::new(&margin.program, &model.joint);
     if let Some(margin) = limit_state.constant() {
@@ -59,7 +61,7 @@ pub fn opens_first(fracture: f64, slip: f64) -> Option<Warning> {
     })
 }
 
-/// The chance of slip with no change of pressure or temperature, precise only near the level that earns a warning.
+/// The chance of slip with no change of pressure or temperature.
 fn unloaded_chance(
     model: &Model,
     posterior: Option<&Posterior>,
@@ -69,19 +71,17 @@ fn unloaded_chance(
     let graph = Graph::default();
     let term = |(i, name): (usize, &str)| if CHANGES.contains(&name) { Expr::from(0.0) } else { graph.input(i) };
     let margin = graph.compile(model.system_margin().value(&model.names().enumerate().map(term).collect::<Vec<_>>()));
-    let with_draws = |draws: u64| match posterior {
-        Some(posterior) => {
-            let effort = Effort { samples: None, target_cov: (CRITICAL_CHANCE * draws as f64).sqrt().recip() };
-            evidence::chance_after(posterior, &margin, effort, key, progress)
-        }
-        None => {
-            let effort = Effort { samples: Some(draws), ..Effort::DEFAULT };
-            monte_carlo::plain(&LimitState::new(&margin, &model.joint), effort, key, progress)
-                .map(|estimate| estimate.pf)
-        }
-    };
-    let rough = with_draws(4096)?;
-    if (0.4..2.0).contains(&(rough / CRITICAL_CHANCE)) { with_draws(400_000) } else { Ok(rough) }
+    let prior = LimitState::new(&margin, &model.joint);
+    count_near(CRITICAL_CHANCE, |draws| match posterior {
+        Some(posterior) => posterior.share_failing(&margin, draws, key, progress),
+        None => Ok(monte_carlo::plain(&prior, Effort { samples: Some(draws), ..Effort::DEFAULT }, key, progress)?.pf),
+    })
+}
+
+/// A chance counted from few draws, or from many where it lies near the `level` that it is to be compared with.
+fn count_near(level: f64, count: impl Fn(u64) -> Result<f64, Cancelled>) -> Result<f64, Cancelled> {
+    let rough = count((25.0 / level) as u64)?;
+    if (0.3..2.5).contains(&(rough / level)) { count(200_000) } else { Ok(rough) }
 }
 
 /// A fault that is likely to slip before anything is done to it. Each scenario has its weight after the evidence.
@@ -107,7 +107,6 @@ pub fn already_critical(
 /// Looks at the solved value, or at the end of the range where slip never reached its target.
 pub fn opens_before_solution(
     study: &Study,
-    updated: &Updated,
     solution: &Solution,
     key: Key,
     progress: Progress,
@@ -115,7 +114,7 @@ pub fn opens_before_solution(
     let Some(options) = &study.plan.solve else { return Ok(None) };
     let value = solution.value.unwrap_or(options.between[1]);
     let held = study.given(&solution.variable, value);
-    let updated = updated.at_held_value(&study.scenarios, &held, &solution.variable, ROUGH, key, progress)?;
+    let updated = evidence::update(&held, ROUGH, key, progress)?;
     let (mut fracture, mut slip) = (0.0, 0.0);
     for (weight, model, posterior) in updated.of(&held) {
         fracture += weight * fracture_chance(model, posterior, true, key, progress)?;
