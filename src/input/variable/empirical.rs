@@ -26,6 +26,8 @@ described! {
         /// The name of an uploaded file; for `georisk run`, a path from the request's folder.
         file: String = text("File").also(&["path", "filename"]),
         column: ColumnName = text("Column").also(&["header", "columns"]),
+        /// It is needed only where several sheets of a workbook have that column.
+        sheet: Option<String> = text("Sheet"),
         /// Other columns of numbers, which then earn no warning.
         #[serde(default)]
         ignore: Vec<String> = text("Headers to ignore"),
@@ -46,8 +48,8 @@ impl Values {
         let measure = Measure::of(field.dimension()).written_as(field.measure().notation);
         let column =
             [Field { zero_is_blank: field.zero_is_blank, ..Field::number("values", field.label, measure).required() }];
-        let FileColumn { file, column: name, ignore, decimal_mark } = source;
-        let file = TableFile { file, columns: Entries(vec![("values".into(), name)]), ignore, decimal_mark };
+        let FileColumn { file, column: name, sheet, ignore, decimal_mark } = source;
+        let file = TableFile { file, columns: Entries(vec![("values".into(), name)]), sheet, ignore, decimal_mark };
         let layout = Layout { blanks: Blanks::LeftOut, ..Layout::of(&column, MOST_VALUES) };
         let table = TableSource::File(file).read(&layout, at, check)?;
         let has_own_unit = table.states_unit("values");
