@@ -107,10 +107,6 @@ impl Table {
         self.column(field).is_some_and(|column| column.matched_by == MatchedBy::Position)
     }
 
-    pub fn states_unit(&self, field: &str) -> bool {
-        self.column(field).is_some_and(|column| column.states_unit)
-    }
-
     /// What the column's unit multiplied it by; none if its cells differ in unit.
     pub fn factor(&self, field: &str) -> Option<f64> {
         Some(self.column(field).filter(|column| !column.has_mixed_units)?.unit?.factor)
