@@ -5,6 +5,11 @@ use crate::input::{Cause, Check, Entries, ErrorCode, Field, Pointer, Variable, a
 use crate::numeric::Program;
 
 pub(super) const MOST_VARIABLES: usize = 200;
+/// What injection does to the rock.
+pub const CHANGES: [&str; 2] = ["pressure_change", "temperature_change"];
+/// The total stresses and the pore pressure before those changes, which can be measured however they were given.
+pub const INITIAL_STATE: [&str; 4] =
+    ["vertical_stress", "max_horizontal_stress", "min_horizontal_stress", "pore_pressure"];
 
 /// What a kind knows about its variables.
 pub trait Physics {

@@ -4,6 +4,7 @@
 //! found, Gaussians refitted to weighted failures where that pays, and one wide Gaussian under them all.
 
 mod anchors;
+mod leads;
 mod probes;
 mod refit;
 

@@ -9,7 +9,7 @@ use crate::input::{
 };
 use crate::probability::Distribution;
 use crate::study::Physics;
-use crate::study::rock::catalogue::CHANGES;
+use crate::study::physics::CHANGES;
 
 const MOST_OBSERVATIONS: usize = 50;
 const MOST_SURVIVED_VALUES: usize = 200;

@@ -8,7 +8,7 @@ use crate::numeric::{Expr, Graph, Real, Unary};
 use crate::probability::Distribution;
 use crate::reliability::LimitState;
 use crate::reliability::evidence::{Finding, Likelihood, Observation};
-use crate::study::rock::catalogue::{CHANGES, INITIAL_STATE};
+use crate::study::physics::{CHANGES, INITIAL_STATE};
 use crate::study::{Model, Physics};
 
 /// Operations in the observations of all scenarios together.

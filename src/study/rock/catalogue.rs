@@ -150,9 +150,3 @@ pub fn period(name: &str) -> Option<f64> {
         _ => None,
     }
 }
-
-/// What injection does to the rock.
-pub const CHANGES: [&str; 2] = ["pressure_change", "temperature_change"];
-/// The total stresses and the pore pressure before those changes, which can be measured however they were given.
-pub const INITIAL_STATE: [&str; 4] =
-    ["vertical_stress", "max_horizontal_stress", "min_horizontal_stress", "pore_pressure"];

@@ -1,6 +1,5 @@
 //! Ways in which a fault's slip probability can make a case look safer than it is.
 
-use super::catalogue::CHANGES;
 use crate::assessment::RunError;
 use crate::input::{Code, Warning, significant};
 use crate::numeric::search::bisect;
@@ -10,6 +9,7 @@ use crate::reliability::design_points::DesignPoints;
 use crate::reliability::evidence::Posterior;
 use crate::reliability::{Cancelled, Effort, LimitState, Progress, monte_carlo};
 use crate::study::evidence;
+use crate::study::physics::CHANGES;
 use crate::study::result::Solution;
 use crate::study::{Model, Study, modes};
 

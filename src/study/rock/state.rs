@@ -1,11 +1,11 @@
 //! From whichever variables were given to effective stresses and strength.
 
-use super::catalogue::{CHANGES, INITIAL_STATE};
 use super::{CohesionRule, Rock, StressPathRule};
 use crate::models::geomechanics::fault::Plane;
 use crate::models::geomechanics::strength::{self, Friction};
 use crate::models::geomechanics::stress::{self, Loading, Stresses};
 use crate::numeric::{Expr, Graph, Real};
+use crate::study::physics::{CHANGES, INITIAL_STATE};
 use crate::study::result::{EffectiveStresses, StressState};
 use crate::study::{NamedVariable, Output};
 
