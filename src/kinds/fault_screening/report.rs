@@ -6,6 +6,7 @@ use crate::report::plot::bars::{self, Row};
 use crate::report::plot::stereonet::{self, Group};
 use crate::report::plot::{Axis, BLUE, COLOURS, Chart, GREY, Mark, RED};
 use crate::report::sheet::Sheet;
+use crate::report::study::evidence;
 use crate::report::{Figure, Report, Table, drivers};
 
 /// Each class's least Pf, name and colour, least likely first so that the likeliest are drawn on top.
@@ -78,8 +79,9 @@ pub fn read(result: &str) -> serde_json::Result<Box<dyn Report>> {
 impl Report for ScreeningResult {
     fn conclusion(&self) -> String {
         let first = self.ranked().first().map_or("", |fault| &fault.name);
+        let given = if self.evidence.is_some() { ", given the observations," } else { "" };
         format!(
-            "Of {} faults, {first:?} ranks first: the probability that it slips is {}.",
+            "Of {} faults, {first:?} ranks first: the probability that it slips{given} is {}.",
             self.faults.len(),
             format::chance(self.summary.chance)
         )
@@ -107,7 +109,12 @@ impl Report for ScreeningResult {
         });
         let header =
             ["Rank", "Fault", "Strike", "Dip", "Pf", "95% interval", "β", "Critical pressure P10 / P50 / P90 (MPa)"];
-        vec![Table::new("Ranking", header, rows), drivers("Drivers of the first fault", &self.summary)]
+        let observed = self.evidence.iter().flat_map(|found| evidence::tables(found, self.summary.chance));
+        let observed = observed.map(|table| Table { title: format!("{}, for the first fault", table.title), ..table });
+        [Table::new("Ranking", header, rows), drivers("Drivers of the first fault", &self.summary)]
+            .into_iter()
+            .chain(observed)
+            .collect()
     }
 
     fn main_table(&self) -> Sheet {

@@ -144,7 +144,8 @@ impl Report for StudyReport {
             // The row with no mode is the scenario as a whole.
             [(None, scenario.chance, Some(scenario.share))].into_iter().chain(modes).map(|(mode, chance, share)| {
                 let [low, high] = [0, 1].map(|end| chance.interval.map(|ends| ends[end]).into());
-                let (name, weight) = (scenario.name.as_str().into(), scenario.weight.into());
+                let (name, weight) =
+                    (scenario.name.as_str().into(), scenario.posterior_weight.unwrap_or(scenario.weight).into());
                 [name, weight, mode.into(), chance.pf.into(), low, high, chance.beta.into(), share.into()]
             })
         });
