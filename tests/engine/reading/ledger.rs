@@ -78,7 +78,7 @@ fn another_name_in_json_gets_the_right_one_as_its_hint() {
         ("vette-fault", "/input/variables/SH", "did you mean \"max_horizontal_stress\""),
         ("vette-fault", "/input/variables/Sh", "did you mean \"min_horizontal_stress\""),
         ("vette-fault", "/input/variables/dip/stdev", "did you mean \"std\""),
-        ("vette-fault", "/input/variables/dip/median", "the choices are"),
+        ("vette-fault", "/input/variables/dip/median", "does not apply here"),
         ("trunkline-geohazards", "/input/clay_slopes/0/chainage", "did you mean \"kp\""),
         ("trunkline-geohazards", "/input/sources/0/recurrence/Mmax", "did you mean \"max_magnitude\""),
     ] {
