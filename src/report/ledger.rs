@@ -53,7 +53,7 @@ fn place(pointer: &str, names: &HashMap<&str, &str>) -> String {
             (None, Err(_)) => step.replace('_', " ").replace("~1", "/").replace("~0", "~"),
         }
     };
-    ends.skip(1).map(step).filter(|step| step != "variables").collect::<Vec<_>>().join(" › ")
+    ends.map(step).filter(|step| step != "variables").collect::<Vec<_>>().join(" › ")
 }
 
 fn item_names(inputs: &Inputs) -> HashMap<&str, &str> {
@@ -88,7 +88,12 @@ pub fn values(inputs: &Inputs) -> Table {
         let row = [place(owner, &names), read.label.clone(), described(read), code(&read.source)];
         (last != "name" || !names.contains_key(parent)).then_some(row)
     });
-    Table::new("Values, as the engine took them", ["Of", "Quantity", "Value", "Source"], rows)
+    let mut table = Table::new("Values, as the engine took them", ["Of", "Quantity", "Value", "Source"], rows);
+    if table.rows.iter().all(|row| row[0].is_empty()) {
+        table.header.remove(0);
+        table.rows.iter_mut().for_each(|row| _ = row.remove(0));
+    }
+    table
 }
 
 pub fn tables(inputs: &Inputs) -> Table {
@@ -105,4 +110,23 @@ pub fn tables(inputs: &Inputs) -> Table {
         ["Table", "From", "Rows used", "Columns used", "Columns ignored"],
         rows.chain(unused),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_place_names_every_step_below_the_input() {
+        let names = HashMap::from([("/input/clay_slopes/0", "North flank")]);
+        for (pointer, wanted) in [
+            ("/input/clay_slopes/0/record", "clay slopes › North flank › record"),
+            ("/input/clay_slopes/1", "clay slopes › 2"),
+            ("/input/faults", "faults"),
+            ("/input/variables", ""),
+            ("/input", ""),
+        ] {
+            assert_eq!(place(pointer, &names), wanted);
+        }
+    }
 }
