@@ -1,5 +1,6 @@
 //! The command line.
 
+mod allocator;
 mod check;
 mod database;
 mod environment;
@@ -59,7 +60,11 @@ enum Command {
 /// The whole of the `georisk` binary.
 pub fn main() -> ExitCode {
     let Arguments { command, serve } = environment::parse();
-    let outcome = match command.unwrap_or(Command::Serve(serve.into())) {
+    let command = command.unwrap_or(Command::Serve(serve.into()));
+    if matches!(command, Command::Serve(_) | Command::Worker(_)) {
+        allocator::restart_with_fixed_thresholds();
+    }
+    let outcome = match command {
         Command::Serve(options) => in_runtime(options.process.log_format, serve::serve(*options)),
         Command::Worker(options) => in_runtime(options.process.log_format, serve::work(options)),
         Command::Keys(options) => in_runtime(LogFormat::Text, keys::manage(options)),
