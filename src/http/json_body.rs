@@ -39,10 +39,11 @@ impl Checked for NoFields {
 
 fn read<T: Checked>(bytes: &[u8]) -> Result<T::Output, Refusal> {
     let text = text::decode(bytes).map_err(|cause| Refusal::Malformed(format!("the request {cause}")))?;
-    if T::IS_REQUIRED && text.trim().is_empty() {
+    let is_absent = matches!(text.trim(), "" | "null");
+    if T::IS_REQUIRED && is_absent {
         return Err(Refusal::Malformed("the request is empty; send a JSON object".into()));
     }
-    let json = json::parse(if text.trim().is_empty() { "{}" } else { &text }).map_err(Refusal::Malformed)?;
+    let json = json::parse(if is_absent { "{}" } else { &text }).map_err(Refusal::Malformed)?;
     let (files, root) = (Files::default(), Pointer::default());
     let mut check = Check::new(&files, Limits::DEFAULT);
     let checked = input::read::<T>(&json, &root, &mut check).and_then(|body| body.check(&root, &mut check));

@@ -2,13 +2,14 @@
 
 use std::sync::LazyLock;
 
+use utoipa::openapi::path::{Parameter, ParameterIn};
 use utoipa::openapi::schema::{AdditionalProperties, ArrayBuilder, Object, Type};
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 use utoipa::openapi::{Content, ObjectBuilder, OpenApi, Ref, RefOr, ResponseBuilder, Schema, SecurityRequirement};
 use utoipa::{PartialSchema, ToSchema};
 
 use super::schemas::schema_name;
-use super::{Problem, problem, routes};
+use super::{Problem, problem, query, routes};
 use crate::jobs::{ENGINE_VERSION, Job};
 use crate::kinds::Kind;
 use crate::request::settings::Settings;
@@ -59,6 +60,24 @@ fn flattened(schema: &RefOr<Schema>, all: &utoipa::openapi::Components) -> Objec
     }
 }
 
+/// The rules that `Query` and the headers' readers apply to every route alike.
+fn state_common_rules(parameter: &mut Parameter) {
+    const ONE_LINE: &str = r"[^\x00-\x1f\x7f-\x9f]*";
+    let Some(RefOr::T(schema)) = &mut parameter.schema else { return };
+    let text = |pattern: String| ObjectBuilder::new().schema_type(Type::String).pattern(Some(pattern));
+    *schema = match parameter.name.as_str() {
+        _ if parameter.parameter_in == ParameterIn::Path => return,
+        "cursor" => text("^[0-9]{1,18}$".into()).into(),
+        "q" | "reference" | "job_id" => text(format!("^{ONE_LINE}$")).into(),
+        "label" => ArrayBuilder::new()
+            .items(text(format!("^{ONE_LINE}[=:]{ONE_LINE}$")))
+            .max_items(Some(query::MOST_LABELS))
+            .into(),
+        "Idempotency-Key" => text(r"^[!-~]([\t -~]*[!-~])?$".into()).max_length(Some(255)).into(),
+        _ => return,
+    };
+}
+
 fn build() -> OpenApi {
     let mut document = routes::api().into_openapi().merge_from(routes::operations().into_openapi());
     document.info = utoipa::openapi::InfoBuilder::new()
@@ -106,6 +125,11 @@ fn build() -> OpenApi {
             [(false, &mut item.get), (true, &mut item.post), (true, &mut item.put), (false, &mut item.delete)]
         {
             let Some(operation) = operation else { continue };
+            for parameter in operation.parameters.iter_mut().flatten() {
+                if let RefOr::T(parameter) = parameter {
+                    state_common_rules(parameter);
+                }
+            }
             let (is_api, is_shared) = (path.starts_with("/v1"), path.starts_with("/shared"));
             let applies = |status: &str| match status {
                 "401" | "403" => is_api,

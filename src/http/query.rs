@@ -3,7 +3,7 @@
 use super::{App, Problem, ProblemCode};
 use crate::jobs::memory::Reservation;
 
-const MOST_LABELS: usize = 8;
+pub const MOST_LABELS: usize = 8;
 pub const DEFAULT_PAGE: usize = 100;
 pub const LARGEST_PAGE: usize = 1000;
 
@@ -85,7 +85,9 @@ impl Query {
     }
 
     pub fn cursor(&self) -> Result<Option<i64>, Problem> {
-        self.read("cursor", "the `next_cursor` of the page before", |value| value.parse().ok())
+        self.read("cursor", "the `next_cursor` of the page before", |value| {
+            value.parse().ok().filter(|_| value.len() <= 18 && value.bytes().all(|byte| byte.is_ascii_digit()))
+        })
     }
 
     /// Each as `key=value`; `key:value` is taken too.

@@ -30,8 +30,9 @@ pub enum AuditSource {
     Retention,
 }
 
+// A name is taken as a bare token, since utoipa does not see through a `literal`.
 macro_rules! actions {
-    ($($variant:ident = $name:literal),+ $(,)?) => {
+    ($($variant:ident = $name:tt),+ $(,)?) => {
         #[derive(Clone, Copy, Debug, Serialize, Deserialize, ToSchema)]
         pub enum AuditAction { $(#[serde(rename = $name)] $variant),+ }
 

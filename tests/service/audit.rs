@@ -44,6 +44,8 @@ fn the_trail_says_who_did_what_and_outlives_the_jobs(database: &Database) {
         "key.created -, key.created -, job.submitted lead, job.submitted lead, share.created lead, job.cancelled lead, \
          job.published lead, share.revoked lead, settings.changed lead, key.revoked -, reference.retired lead, job.deleted lead"
     );
+    let documented = &server.get("/openapi.json").json["components"]["schemas"]["AuditAction"]["enum"];
+    assert!(entries.iter().all(|entry| documented.as_array().unwrap().contains(&entry["action"])));
     let [old, new] = ["old", "new"].map(|side| &entries[8]["details"][side]["consequence_bands"]);
     assert_eq!((old, new), (&Value::Null, &json!([1.0, 2.0, 3.0, 4.0])));
     assert_eq!(

@@ -45,7 +45,12 @@ pub async fn escape_slashes_in_reference(mut request: Request) -> Request {
 #[serde(deny_unknown_fields)]
 pub struct RetirementRequest {
     /// It is kept in the history and the audit trail.
-    #[schema(example = "The well was plugged.", min_length = 1, max_length = 2000)]
+    #[schema(
+        example = "The well was plugged.",
+        min_length = 1,
+        max_length = 2000,
+        pattern = r"^[^\x00-\x08\x0b\x0e-\x1f\x7f-\x9f]*$"
+    )]
     reason: String,
 }
 
