@@ -9,6 +9,7 @@ mod listener;
 mod multipart;
 mod observe;
 pub mod openapi;
+mod optional_fields;
 mod outgoing;
 mod page;
 mod parameters;

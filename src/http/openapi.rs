@@ -8,8 +8,8 @@ use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 use utoipa::openapi::{Content, ObjectBuilder, OpenApi, Ref, RefOr, ResponseBuilder, Schema, SecurityRequirement};
 use utoipa::{PartialSchema, ToSchema};
 
-use super::schemas::schema_name;
-use super::{Problem, problem, query, routes};
+use super::schemas::{JobRequest, schema_name};
+use super::{Problem, optional_fields, problem, query, routes};
 use crate::jobs::{ENGINE_VERSION, Job};
 use crate::kinds::Kind;
 use crate::request::settings::Settings;
@@ -118,6 +118,7 @@ fn build() -> OpenApi {
     let plain: Vec<_> =
         composed.map(|(name, schema)| (name.clone(), Schema::Object(flattened(schema, components)).into())).collect();
     components.schemas.extend(plain);
+    optional_fields::allow_null(components, &JobRequest::name());
     components.add_security_scheme("key", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
 
     for (path, item) in &mut document.paths.paths {
