@@ -100,6 +100,10 @@ fn build() -> OpenApi {
             );
             object.properties.insert("input".into(), Ref::from_schema_name(&own.input).into());
             object.required.push("input".into());
+            // utoipa calls a u64 an int64, which half of all seeds exceed.
+            if let Some(RefOr::T(Schema::Object(seed))) = object.properties.get_mut("seed") {
+                seed.format = Some(utoipa::openapi::SchemaFormat::Custom("uint64".into()));
+            }
         }
         request.additional_properties = Some(Box::new(AdditionalProperties::FreeForm(false)));
         let example = kind.definition().examples.first();
