@@ -99,6 +99,7 @@ fn the_first_releases_jobs_gain_their_history_and_their_marks(database: &Databas
         (&row["newer_job"], &row["submitted_by"]),
         (&json!({"id": "job 1004", "status": "failed"}), &Value::Null)
     );
+    assert_eq!(row["older_engine"], true);
     assert_eq!(each(&server.get("/v1/register/R/history").json["entries"], "job_id"), json!(["job 1003", "job 1001"]));
     assert_eq!(each(&server.get("/v1/jobs?q=øst+1002").json["jobs"], "id"), json!(["job 1002"]));
 }

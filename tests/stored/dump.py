@@ -59,7 +59,7 @@ def fill(url: str) -> dict:
     return seen
 
 
-release = Path(__file__).parent / subprocess.check_output([BINARY, "--version"], text=True).split()[-1]
+release = Path(__file__).parent / subprocess.check_output([BINARY, "--version"], text=True).split()[1]
 release.mkdir()
 with tempfile.TemporaryDirectory() as folder:
     (release / "sqlite.json").write_text(json.dumps(fill(f"sqlite://{folder}/jobs.db")) + "\n")
